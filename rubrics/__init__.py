@@ -1,0 +1,1 @@
+"""The shipped labs, one TOML file each."""
