@@ -1,0 +1,223 @@
+"""Units as students spell them.
+
+Labels are matched against a closed list, because pint reads almost any word as a unit ("dh" is
+a decihour). Pint is loaded only for a rubric or a setting that goes beyond the list.
+"""
+
+import re
+import unicodedata
+from functools import cache, lru_cache
+from itertools import product
+from typing import Any, NamedTuple
+
+Dimension = tuple[float, ...]
+_BASES = ("length", "mass", "time", "temperature", "currency", "current", "substance")
+NONE: Dimension = (0,) * len(_BASES)
+
+
+class Unit(NamedTuple):
+    scale: float
+    dimension: Dimension
+    offset: float = 0.0
+
+    def convert(self, number: float, to: "Unit") -> float:
+        return (number * self.scale + self.offset - to.offset) / to.scale
+
+
+def _dimension(*powers: int) -> Dimension:
+    return (*powers, *NONE[len(powers) :])
+
+
+_LENGTH, _VOLUME, _MASS, _TIME = _dimension(1), _dimension(3), _dimension(0, 1), _dimension(0, 0, 1)
+_PRESSURE, _VISCOSITY = _dimension(-1, 1, -2), _dimension(-1, 1, -1)
+_ENERGY, _POWER = _dimension(2, 1, -2), _dimension(2, 1, -3)
+TEMPERATURE, _MONEY = _dimension(0, 0, 0, 1), _dimension(0, 0, 0, 0, 1)
+
+_SPELLINGS: tuple[tuple[str, float, Dimension], ...] = (
+    ("m metr metry metrow metrach metre metres meter meters", 1, _LENGTH),
+    ("km kilometry kilometrow kilometrach", 1e3, _LENGTH),
+    ("dm", 0.1, _LENGTH),
+    ("cm centymetry centymetrow centymetrach centimetres centimeters", 0.01, _LENGTH),
+    ("mm milimetry milimetrow milimetrach millimetres millimeters", 1e-3, _LENGTH),
+    ("um μm mikrometry micron microns", 1e-6, _LENGTH),
+    ("in inch inches cal cale", 0.0254, _LENGTH),
+    ("ft", 0.3048, _LENGTH),
+    ("l L litr litry litra litrow litrach litre litres liter liters", 1e-3, _VOLUME),
+    ("ml mL cc mililitry mililitrow mililitrach millilitres milliliters", 1e-6, _VOLUME),
+    ("kg", 1, _MASS),
+    ("g", 1e-3, _MASS),
+    ("s sec secs sek sekundy sekund sekundach second seconds", 1, _TIME),
+    ("ms", 1e-3, _TIME),
+    ("min mins minuty minut minutach minute minutes", 60, _TIME),
+    ("h hr hrs godz godzin godziny godzinach hour hours", 3600, _TIME),
+    ("doba dobe dzien day days dni", 86400, _TIME),
+    ("Hz", 1, _dimension(0, 0, -1)),
+    ("N", 1, _dimension(1, 1, -2)),
+    ("Pa paskale paskalach pascals", 1, _PRESSURE),
+    ("mPa", 1e-3, _PRESSURE),
+    ("μPa uPa", 1e-6, _PRESSURE),
+    ("hPa mbar mbarach milibary milibarach millibar", 100, _PRESSURE),
+    ("kPa", 1e3, _PRESSURE),
+    ("MPa", 1e6, _PRESSURE),
+    ("bar bary bara barow barach bars", 1e5, _PRESSURE),
+    ("atm", 101325, _PRESSURE),
+    ("psi", 6894.757293168, _PRESSURE),
+    ("mmHg", 133.322387415, _PRESSURE),
+    ("Pas", 1, _VISCOSITY),
+    ("cP mPas", 1e-3, _VISCOSITY),
+    ("cSt", 1e-6, _dimension(2, 0, -1)),
+    ("J", 1, _ENERGY),
+    ("kJ", 1e3, _ENERGY),
+    ("MJ", 1e6, _ENERGY),
+    ("GJ", 1e9, _ENERGY),
+    ("Wh", 3600, _ENERGY),
+    ("kWh", 3.6e6, _ENERGY),
+    ("MWh", 3.6e9, _ENERGY),
+    ("GWh", 3.6e12, _ENERGY),
+    ("W wat watach watts", 1, _POWER),
+    ("kW", 1e3, _POWER),
+    ("MW", 1e6, _POWER),
+    ("K", 1, TEMPERATURE),
+    ("zl PLN zlotych EUR € USD $ currency", 1, _MONEY),
+    ("kPLN kzl", 1e3, _MONEY),
+    ("% proc procent procentach percent pct", 0.01, NONE),
+    ("1 bezw bezwym bezwymiarowa bezwymiarowy dimensionless", 1, NONE),
+)
+_ATOMS: dict[str, tuple[Unit, ...]] = {
+    name: (Unit(scale, dimension),)
+    for names, scale, dimension in _SPELLINGS
+    for name in names.split()
+}
+_ATOMS["degC"] = _ATOMS["C"] = (Unit(1, TEMPERATURE, 273.15),)
+for _name, _metres in (("mmWC", 1e-3), ("cmWC", 0.01), ("mWC", 1.0)):
+    # A column of water is read as a height by some and as a pressure by others.
+    _ATOMS[_name] = (Unit(_metres, _LENGTH), Unit(_metres * 9806.65, _PRESSURE))
+_ANY_CASE: dict[str, tuple[Unit, ...]] = {}
+for _name, _units in _ATOMS.items():
+    _ANY_CASE[_name.lower()] = tuple(dict.fromkeys(_ANY_CASE.get(_name.lower(), ()) + _units))
+_MULTIPLES = {"tys": 1e3, "thousand": 1e3, "mln": 1e6, "million": 1e6}
+_WITHOUT_SLASH = {
+    "m3s": "m3/s", "m3h": "m3/h", "ms": "m/s", "mps": "m/s", "ms2": "m/s2", "m2s": "m2/s",
+    "kgm3": "kg/m3", "lps": "l/s", "lpm": "l/min", "lmin": "l/min", "lph": "l/h", "mls": "ml/s",
+    "ls": "l/s", "cm3s": "cm3/s", "dm3s": "dm3/s",
+}  # fmt: skip
+
+_REWRITES = [
+    (re.compile(pattern, re.IGNORECASE), replacement)
+    for pattern, replacement in (
+        (r"^(?:°|o|deg\w*|st|stop\w*)[\s._]*c(?:elsi\w*|elsjusza)?$", "degC"),
+        (r"^(?:°|st\.?|stopni\w*|deg|degrees|celsius)$", "degC"),
+        (r"\b(mm|cm|m)[\s_]*(?:h_?2[o0]|sl\w*\.?\s*(?:wody|w\.?|h2o)|w\.?[cg]\b\.?)", r"\1WC"),
+        # Energy and cost are by the year in any case.
+        (r"(?<=\w)\s*(?:(?:/|\bna |\bper |\bza )\s*(?:rok|r|year|yr|y|a|annum)|rocznie)\.?$", ""),
+        (r"^(?:[x×*·⋅]\s*)?(?:10\s*\^\s*\(?|10(?=-)|1e)(-?\d{1,2})\)?", r"1e\1 "),
+        (r"\s+(?:per|na)\s+", "/"),
+        (r"\*\*|[\^{}]", ""),
+    )
+]
+_FACTOR = re.compile(r"1e(-?\d{1,2})|([^\W\d_]+|[%€$]|1(?!\d))(-?\d(?!\d))?|([/()])|[\s*·⋅∙•×._]")
+
+
+@lru_cache(maxsize=8192)
+def readings(text: str) -> tuple[Unit, ...]:
+    """What the text may mean as a unit, likeliest first; nothing if it is not one.
+
+    >>> [unit.scale for unit in readings("mL s-1")], readings("Re")
+    ([1e-06], ())
+    """
+    if len(text) > 40:
+        return ()
+    plain = _plain(text)
+    if plain in ("-", "–", "—"):
+        return (Unit(1, NONE),)
+    for pattern, replacement in _REWRITES:
+        plain = pattern.sub(replacement, plain)
+    found = _compose(plain)
+    if spelt_out := _WITHOUT_SLASH.get(plain.lower()):
+        found += _compose(spelt_out)
+    if "_" in plain:
+        found += _compose(plain.replace("_", "/", 1))
+    return found
+
+
+def is_unit(text: str) -> bool:
+    return bool(readings(text)) and text.strip() not in ("1", "-", "–", "—")
+
+
+def unit_of(text: str, dimension: Dimension) -> Unit | None:
+    return next((unit for unit in readings(text) if unit.dimension == dimension), None)
+
+
+@lru_cache(maxsize=1024)
+def any_unit(text: str) -> Unit | None:
+    """A unit from the list, or else any that pint knows."""
+    if listed := readings(text):
+        return listed[0]
+    # Pint evaluates what it parses, so it is given no arithmetic beyond small powers.
+    if not re.fullmatch(r"(?:[^\W\d]+(?:(?:\^|\*\*)-?\d)?(?:[ */]|$)){1,6}", text[:60]):
+        return None
+    registry = _pint_registry()
+    try:
+        zero, one = (registry.Quantity(number, text).to_base_units() for number in (0.0, 1.0))
+    except Exception:  # pint passes on whatever its tokenizer raises
+        return None
+    powers = {name.strip("[]"): power for name, power in one.dimensionality.items()}
+    if not powers.keys() <= set(_BASES):
+        return None
+    dimension = tuple(powers.get(base, 0) for base in _BASES)
+    return Unit(one.magnitude - zero.magnitude, dimension, zero.magnitude)
+
+
+@cache
+def _pint_registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
+
+
+def _plain(text: str) -> str:
+    text = text.replace("º", "°").replace("˚", "°").replace("−", "-").replace("⁻", "-")
+    letters = unicodedata.normalize("NFKD", text.replace("ł", "l").replace("Ł", "L"))
+    return "".join(c for c in letters if not unicodedata.combining(c)).strip()
+
+
+def _compose(text: str) -> tuple[Unit, ...]:
+    """Multiply the factors out. All after a slash divides, since students write kg/m·s."""
+    factors: list[list[Unit]] = []
+    sign, position = 1, 0
+    while position < len(text):
+        match = _FACTOR.match(text, position)
+        if not match:
+            return ()
+        position = match.end()
+        exponent, name, digits, mark = match.groups()
+        if mark == "/":
+            if not factors:
+                return ()
+            sign = -1
+        elif exponent:
+            factors.append([Unit(10.0 ** (sign * int(exponent)), NONE)])
+        elif name and name.lower() in _MULTIPLES:
+            factors.append([Unit(_MULTIPLES[name.lower()] ** sign, NONE)])
+        elif name:
+            units = _ATOMS.get(name) or _ANY_CASE.get(name.lower())
+            power = sign * int(digits or 1)
+            if not units or not 0 < abs(power) <= 4 or len(factors) > 4:
+                return ()
+            factors.append([_raised(unit, power) for unit in units])
+    if len(factors) <= 1:
+        return tuple(factors[0]) if factors else ()
+    return tuple(_multiplied(units) for units in product(*factors))
+
+
+def _raised(unit: Unit, power: int) -> Unit:
+    if power == 1:
+        return unit
+    return Unit(unit.scale**power, tuple(base * power for base in unit.dimension))
+
+
+def _multiplied(units: tuple[Unit, ...]) -> Unit:
+    scale = 1.0
+    for unit in units:
+        scale *= unit.scale
+    return Unit(scale, tuple(map(sum, zip(*(unit.dimension for unit in units), strict=True))))
