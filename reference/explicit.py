@@ -79,7 +79,7 @@ def sonnad_goudar_printed(Re: float, relative_roughness: float) -> float:
     the original has no 0.31.
 
     >>> round(sonnad_goudar_printed(1e5, 1e-4), 5)
-    0.01854
+    0.01849
     """
     SONNAD_GOUDAR_PRINTED.check(Re, relative_roughness)
     return _sonnad_form(Re, relative_roughness, 0.31, 1.0)

@@ -15,7 +15,8 @@ _ANY_REGIME = Domain("friction_factor above laminar flow", COLEBROOK.reynolds, C
 _C = 2 / LN10
 
 
-def _solve_colebrook(Re: float, relative_roughness: float) -> float:
+def solve_colebrook(Re: float, relative_roughness: float) -> float:
+    """Solve Colebrook's equation for inputs already checked, without a range warning."""
     # With y = -1 / (C √λ) the equation is exp(y) + k y = a. Its left side is convex and
     # increasing, so Newton's method converges from any start.
     a, k = relative_roughness / 3.7, 2.51 * _C / Re
@@ -58,7 +59,7 @@ def colebrook(Re: float, relative_roughness: float) -> float:
     0.018513866077
     """
     COLEBROOK.check(Re, relative_roughness)
-    return _solve_colebrook(Re, relative_roughness)
+    return solve_colebrook(Re, relative_roughness)
 
 
 def friction_factor(Re: float, relative_roughness: float) -> float:
@@ -73,7 +74,7 @@ def friction_factor(Re: float, relative_roughness: float) -> float:
         non_negative("relative_roughness", relative_roughness)
         return 64 / Re
     _ANY_REGIME.check(Re, relative_roughness)
-    return _solve_colebrook(Re, relative_roughness)
+    return solve_colebrook(Re, relative_roughness)
 
 
 def prandtl(Re: float) -> float:
@@ -85,7 +86,7 @@ def prandtl(Re: float) -> float:
     0.01799
     """
     PRANDTL.check(Re)
-    return _solve_colebrook(Re, 0.0)
+    return solve_colebrook(Re, 0.0)
 
 
 def von_karman(relative_roughness: float) -> float:
