@@ -11,7 +11,8 @@ from xml.etree.ElementTree import Element, fromstring
 from grader.errors import UnreadableError
 from grader.sheets import limits
 
-_FORMATTED_BLANK = re.compile(rb'<c r="\w+" s="\d+" ?/>|<row r="[^<>]*/>')
+_FORMATTED_BLANK = rb'<c r="\w++" s="\d++" ?/>'
+_FORMATTED_BLANKS = rb'(?:<row r="[^<>/]*+(?:/>|>(?:%b)*+</row>)|%b)++' % ((_FORMATTED_BLANK,) * 2)
 
 
 class Link(NamedTuple):
@@ -51,8 +52,9 @@ class Archive:
         data = self.read(part)
         if b"<!ENTITY" in (data.replace(b"\0", b"") if b"\0" in data[:4] else data):
             raise UnreadableError("read.entities")
-        if len(data) > 4 * limits.MEGABYTE:
-            data = _FORMATTED_BLANK.sub(b"", data)
+        # Borders or a fill dragged to the foot of a sheet leave a million empty elements.
+        if len(data) > limits.MEGABYTE:
+            data = re.sub(_FORMATTED_BLANKS, b"", data, count=limits.CELLS)
         nodes = data.count(b"<") + data.count(b"=")
         if nodes > self._nodes_left:
             raise UnreadableError("read.bomb")

@@ -7,6 +7,7 @@ The engine is not Excel. Whatever it may have got wrong, and whatever depends on
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from grader.errors import UnreadableError
@@ -23,10 +24,12 @@ _ELEMENTARY = frozenset(
 # These differ from run to run, hide what they refer to, or can fill the memory.
 _NOT_COMPUTED = frozenset(
     "RAND RANDBETWEEN RANDARRAY NOW TODAY INDIRECT OFFSET SEQUENCE MAKEARRAY MUNIT EXPAND REPT "  # noqa: SIM905
-    "LAMBDA ISERROR ISERR AGGREGATE".split()
+    "LAMBDA LET SUBSTITUTE ISERROR ISERR AGGREGATE".split()
 )
+_SKIPPING_BLANKS = frozenset({"AVERAGE", "COUNT", "INDEX", "MATCH", "MAX", "MIN", "SUM", "VLOOKUP"})
+_OPERATOR = re.compile(r"[-+*/^&<>=%]")
 _IFERROR = re.compile(r"\bIFERROR\(", re.IGNORECASE)
-_LARGEST_AREA = 30 * limits.ROWS
+_JOINS_TEXT = re.compile(r"&|CONCAT|TEXTJOIN|REPLACE", re.IGNORECASE)
 _FARTHEST_ROW, _FARTHEST_COLUMN = 20_000, 256
 
 
@@ -50,22 +53,25 @@ def compute_pending(book: WorkbookDraft) -> None:
         for sheet in book.sheets
         for position, pending in sheet.pending.items()
     }
+    safe = _safe_jobs(book, jobs)
     try:
-        results = _evaluate(formualizer.Workbook(), book, jobs)
+        results = _evaluate(formualizer, book, safe)
         # IFERROR would hide the engine's own failures, so they are looked for without it.
         bare = {
             place: job._replace(formula=_IFERROR.sub("CHOOSE(1,", job.formula))
-            for place, job in jobs.items()
+            for place, job in safe.items()
         }
-        exposed = results if bare == jobs else _evaluate(formualizer.Workbook(), book, bare)
-    except Exception:  # the cells stay uncomputed
+        exposed = results if bare == safe else _evaluate(formualizer, book, bare)
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException:  # a panic in the engine is no Exception; the cells stay uncomputed
         return
     doubtful = {
         place
         for place, job in jobs.items()
         if not _is_trusted(results.get(place), job) or not _is_trusted(exposed.get(place), job)
     }
-    doubtful = _with_dependents(doubtful | _faulty_inputs(book, jobs), jobs)
+    doubtful |= _dependents(doubtful | _withheld_cells(book, jobs), jobs)
     for place, job in jobs.items():
         if place not in doubtful:
             _store(job, place, results[place])
@@ -78,7 +84,10 @@ def _job(sheet: SheetDraft, pending: Pending, definitions: Mapping[str, str]) ->
     return _Job(sheet, pending, formula, references(formula, sheet.name, {}))
 
 
-def _evaluate(engine: Any, book: WorkbookDraft, jobs: Mapping[Place, _Job]) -> dict[Place, object]:
+def _evaluate(library: Any, book: WorkbookDraft, jobs: Mapping[Place, _Job]) -> dict[Place, object]:
+    settings = library.EvaluationConfig()
+    settings.enable_parallel = False  # a pool of threads does not survive a fork
+    engine = library.Workbook(config=library.WorkbookConfig(eval_config=settings))
     engine.set_temporal_egress("serial")
     for sheet in book.sheets:
         engine.add_sheet(sheet.name)
@@ -87,11 +96,8 @@ def _evaluate(engine: Any, book: WorkbookDraft, jobs: Mapping[Place, _Job]) -> d
                 engine.set_value(sheet.name, row + 1, column + 1, sheet.stored_value((row, column)))
     accepted = []
     for place, job in jobs.items():
-        if _is_near(*place[1:]) and _is_safe(job):
-            try:
-                engine.set_formula(job.sheet.name, place[1] + 1, place[2] + 1, f"={job.formula}")
-            except Exception:  # it cannot parse this one
-                continue
+        with suppress(Exception):  # it cannot parse this one
+            engine.set_formula(job.sheet.name, place[1] + 1, place[2] + 1, f"={job.formula}")
             accepted.append((place, job.sheet.name))
     engine.evaluate_all()
     return {place: engine.get_value(name, place[1] + 1, place[2] + 1) for place, name in accepted}
@@ -102,10 +108,33 @@ def _is_near(row: int, column: int) -> bool:
     return row < _FARTHEST_ROW and column < _FARTHEST_COLUMN
 
 
-def _is_safe(job: _Job) -> bool:
-    sizes = ((a.bottom - a.top + 1) * (a.right - a.left + 1) for a in job.inputs)
-    called = functions(job.formula)
-    return bool(job.formula) and sum(sizes) <= _LARGEST_AREA and not called & _NOT_COMPUTED
+def _safe_jobs(book: WorkbookDraft, jobs: Mapping[Place, _Job]) -> dict[Place, _Job]:
+    """The formulas that the engine can be given without risk to time or memory."""
+    joining = {place for place, job in jobs.items() if _JOINS_TEXT.search(job.formula)}
+    doubling = joining & _dependents(joining, jobs)
+    used = (row for sheet in book.sheets for row, column in sheet.cells if _is_near(row, column))
+    used_rows = max(used, default=0) + 1
+    safe, budget = {}, limits.CELLS_READ_BY_FORMULAS
+    for place, job in jobs.items():
+        called = functions(job.formula)
+        if not job.formula or place in doubling or called & _NOT_COMPUTED:
+            continue
+        size = _largest_array(job, called, used_rows)
+        # Outside a function, Excel takes one cell of a range where the engine takes them all.
+        if _is_near(*place[1:]) and size * len(job.inputs) <= budget and (called or size == 1):
+            safe[place] = job
+            budget -= size * len(job.inputs)
+    return safe
+
+
+def _largest_array(job: _Job, called: set[str], used_rows: int) -> int:
+    """A column times a row is a whole rectangle."""
+    clipped = called <= _SKIPPING_BLANKS and not _OPERATOR.search(job.formula)
+    used_rows = used_rows if clipped else limits.ROWS
+    heights = (area.bottom - area.top + 1 for area in job.inputs)
+    height = max((used_rows if rows == limits.ROWS else rows for rows in heights), default=1)
+    width = max((area.right - area.left + 1 for area in job.inputs), default=1)
+    return max(height, width) ** 2 if called & {"TRANSPOSE", "TOROW", "TOCOL"} else height * width
 
 
 def _is_trusted(result: object, job: _Job) -> bool:
@@ -116,7 +145,7 @@ def _is_trusted(result: object, job: _Job) -> bool:
     return result.get("kind") in _ERRORS and functions(job.formula) <= _ELEMENTARY | {"IFERROR"}
 
 
-def _faulty_inputs(book: WorkbookDraft, jobs: Mapping[Place, _Job]) -> set[Place]:
+def _withheld_cells(book: WorkbookDraft, jobs: Mapping[Place, _Job]) -> set[Place]:
     """Cells that the engine was not given."""
     return {
         (sheet.name.casefold(), *position)
@@ -126,7 +155,7 @@ def _faulty_inputs(book: WorkbookDraft, jobs: Mapping[Place, _Job]) -> set[Place
     } - jobs.keys()
 
 
-def _with_dependents(places: Iterable[Place], jobs: Mapping[Place, _Job]) -> set[Place]:
+def _dependents(places: Iterable[Place], jobs: Mapping[Place, _Job]) -> set[Place]:
     of_cell: defaultdict[Place, list[Place]] = defaultdict(list)
     of_range: defaultdict[Area, list[Place]] = defaultdict(list)
     for place, job in jobs.items():
@@ -136,8 +165,8 @@ def _with_dependents(places: Iterable[Place], jobs: Mapping[Place, _Job]) -> set
                 of_cell[sheet, area.top, area.left].append(place)
             else:
                 of_range[Area(sheet, area.top, area.left, area.bottom, area.right)].append(place)
-    found = set(places)
-    queue = list(found)
+    found: set[Place] = set()
+    queue = list(places)
     while queue:
         sheet, row, column = queue.pop()
         dependents = of_cell.pop((sheet, row, column), [])

@@ -14,6 +14,9 @@ _CODE_PAGES = ("cp1250", "iso-8859-2", "cp1252", "cp852", "mac-latin2")
 _POLISH = "ąćęłńóśźżĄĆĘŁŃÓŚŹŻ"
 _WESTERN = "äöüßéèàçñáíúÄÖÜÉØø"
 _SYMBOLS = "°±µ·×²³€–—„”“’…\u00a0"
+_STRAY_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode("cp1250", "replace") for byte in range(128, 256)
+}
 _SAMPLE = 100_000
 
 
@@ -24,7 +27,12 @@ def decode(data: bytes) -> tuple[str, str]:
     ('gęstość', 'iso-8859-2')
     """
     encoding = _encoding(data)
-    return data.decode(encoding, "replace").lstrip("\ufeff"), encoding
+    if encoding.startswith("utf-8"):
+        text = data.decode(encoding, "surrogateescape")
+        text = text if text.isascii() else text.translate(_STRAY_BYTES)
+    else:
+        text = data.decode(encoding, "replace")
+    return text.lstrip("\ufeff"), encoding
 
 
 def _encoding(data: bytes) -> str:

@@ -1,17 +1,17 @@
 """CSV and TSV files as a workbook of one sheet."""
 
 import re
-from collections import Counter
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Mapping
 
 from grader.errors import UnreadableError
 from grader.sheets import limits
 from grader.sheets.drafts import WorkbookDraft
-from grader.sheets.model import Cell, Workbook
+from grader.sheets.model import Cell, Position, Workbook
 from grader.sheets.numbers import parse_cell
 from grader.sheets.tables import read_rows
 
-_MARKED_NUMBER = re.compile(r"[-+−(~≈ ]*+(\d++(?:[.,]\d++)++)")
+_NUMBER = re.compile(r"[-+−(~≈ ]*+(\d++(?:[.,]\d++)*+)")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _OTHER_MARK = {",": ".", ".": ","}
 _FORCED_TEXT = re.compile(r'="([^"]*)"')
@@ -28,36 +28,48 @@ def read_delimited(data: bytes) -> Workbook:
         for column, field in enumerate(line)
         if field
     }
-    decimal = _decimal_mark(fields.values(), table.delimiter)
+    decimals = _decimal_marks(fields, table.delimiter)
     book = WorkbookDraft()
     sheet = book.add_sheet("")
     for position, field in fields.items():
         if _FORMULA.match(field):
             sheet.put(position, Cell("uncomputed", field, formula=field[1:]))
-        elif cell := parse_cell(field, decimal):
+        elif cell := parse_cell(field, decimals[position[1]]):
             sheet.put(position, cell)
     return book.finish("csv")
 
 
-def _decimal_mark(fields: Iterable[str], delimiter: str) -> str:
-    """The mark that the file's unambiguous numbers use; empty if they use both."""
-    certain: Counter[str] = Counter()
-    ambiguous: set[str] = set()
-    for field in set(fields):
-        match = _MARKED_NUMBER.match(field)
-        if not match or not (cell := parse_cell(field)) or cell.kind != "number":
-            continue
-        marks = re.findall("[.,]", match[1])
-        if _EITHER_WAY.fullmatch(match[1]) and field[match.end() :][:1] not in ("e", "E"):
-            ambiguous.add(marks[0])
-        else:
-            certain[_OTHER_MARK[marks[-1]] if marks.count(marks[-1]) > 1 else marks[-1]] += 1
-    if len(certain) == 1:
-        return next(iter(certain))
-    if certain:
-        # One slip of the finger does not outvote a whole file.
-        (mark, many), (_, few) = certain.most_common()
-        return mark if few == 1 and many >= 20 and mark == "." else ""
-    if delimiter == ",":
-        return "."
-    return "," if delimiter == ";" and len(ambiguous) == 2 else ""
+def _decimal_marks(fields: Mapping[Position, str], delimiter: str) -> dict[int, str]:
+    """The decimal mark of each column; empty where neither mark separates thousands."""
+    columns: defaultdict[int, set[str]] = defaultdict(set)
+    for (_, column), field in fields.items():
+        columns[column].update(_evidence(field))
+    decimal = _decimal_mark(set().union(*columns.values()), delimiter)
+    # A column typed with the other mark keeps its 1.255 beside its 0.985.
+    overruled = f"decimal{_OTHER_MARK.get(decimal)}"
+    return {column: "" if overruled in seen else decimal for column, seen in columns.items()}
+
+
+def _evidence(field: str) -> list[str]:
+    """What a number shows of the file's habits."""
+    match = _NUMBER.match(field)
+    if not match or not (cell := parse_cell(field)) or cell.kind != "number":
+        return []
+    marks = re.findall("[.,]", match[1])
+    ungrouped = ["ungrouped"] if match[1][:4].isdigit() and len(match[1]) >= 4 else []
+    if len(marks) > 1:
+        return [f"thousands{marks[0]}"]
+    if _EITHER_WAY.fullmatch(match[1]) and field[match.end() :][:1] not in ("e", "E"):
+        return [f"either{marks[0]}"]
+    return ungrouped + [f"decimal{mark}" for mark in marks]
+
+
+def _decimal_mark(seen: set[str], delimiter: str) -> str:
+    if ("thousands," in seen) != ("thousands." in seen):
+        return "." if "thousands," in seen else ","
+    if "decimal," in seen:
+        # Beside 4392, a 1.255 is a slip of the finger rather than a grouped 1255.
+        return "" if seen & {"decimal.", "ungrouped"} else ","
+    if "decimal." in seen or delimiter == ",":
+        return "" if delimiter == ";" and "ungrouped" in seen else "."
+    return "," if delimiter == ";" and {"either,", "either."} <= seen else ""

@@ -110,6 +110,8 @@ class SheetDraft:
     def put_text(self, position: Position, text: str, formula: str = "") -> None:
         if cell := parse_cell(text):
             self.put(position, replace(cell, formula=formula) if formula else cell)
+        elif formula:
+            self.book.count_cell(len(formula))
 
     def put_truth(self, position: Position, truth: bool, formula: str = "") -> None:
         self._stored[position] = truth
@@ -121,6 +123,10 @@ class SheetDraft:
     def put_pending(self, position: Position, pending: Pending) -> None:
         self.pending[position] = pending
         self.put(position, Cell("uncomputed", formula=pending.formula))
+
+    def merge(self, top: int, left: int, bottom: int, right: int) -> None:
+        self.book.count_cell(0)
+        self.merged.append(Area(self.name, top, left, bottom, right))
 
     def stored_value(self, position: Position) -> float | bool | str:
         """What a formula sees in a cell: a time in days, and a number typed as text as text."""

@@ -7,15 +7,16 @@ FILE_BYTES = 100 * MEGABYTE
 TEXT_BYTES = 10 * MEGABYTE
 UNPACKED_BYTES = 100 * MEGABYTE
 ARCHIVE_MEMBERS = 10_000
-XML_NODES = 2_500_000
+XML_NODES = 2_000_000
 """Tags and attributes, which is what a parsed document's memory depends on."""
-BINARY_RECORDS = 2_000_000
+BINARY_RECORDS = 1_500_000
 SHEETS = 250
-CELLS = 200_000
-"""Filled cells in all sheets together. Empty ones are free, however they are formatted."""
-CHARACTERS = 10_000_000
+CELLS = 100_000
+"""Filled cells and merged areas in all sheets together."""
+CHARACTERS = 5_000_000
 """Text and formulas in all cells together, counted again wherever they are shared."""
-FORMULAS_TO_COMPUTE = 10_000
+FORMULAS_TO_COMPUTE = 5_000
+CELLS_READ_BY_FORMULAS = 5_000_000
 CHART_POINTS = 500_000
 
 ROWS = 1_048_576

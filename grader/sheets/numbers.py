@@ -19,6 +19,7 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("×·⋅∙•xX", "*")
     | dict.fromkeys("’′", "'")
     | dict.fromkeys("”″", '"')
+    | dict(zip("０１２３４５６７８９．，", "0123456789.,", strict=True))
 )
 _INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff\u00ad]")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+", " ^*(){}")
@@ -32,7 +33,9 @@ _EXPONENT = r" ?(?:\^|\*\*) ?(?:[-+]? ?\d+|\([-+]?\d+\)|\{[-+]?\d+\})(?![.,]?\d)
 _MANTISSA = re.compile(rf"([-+]?)({_DIGITS})", re.ASCII)
 _BARE_POWER = re.compile(rf"([-+]?)10({_EXPONENT})", re.ASCII)
 _POWER = re.compile(rf" ?[eE]([-+]?\d+)|(?: *\* *| +)10({_EXPONENT})| *\* *10(-\d+)", re.ASCII)
-_LEAD_IN = re.compile(r" *(?:(?:[~≈≅∼']|ok\.|ca\.?|approx\.?|około|±|\+/-) *)?", re.IGNORECASE)
+_LEAD_IN = re.compile(
+    r" *(?:(?:[~≈≅∼']|ok\.|ca\.?|approx\.?|about|około|±|\+/-) *)?", re.IGNORECASE
+)
 _PLUS_MINUS = re.compile(r"([^±+=;,]{0,20}?) *(?:±|\+ ?/? ?-) *")
 _CONCISE = re.compile(r" ?\((\d+(?:[.,]\d+)?)\)", re.ASCII)
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
@@ -87,6 +90,8 @@ def parse_cell(text: str, decimal: str = "") -> Cell | None:
 
 @lru_cache(maxsize=4096)
 def _parse_short(text: str, decimal: str) -> Cell:
+    if text.isascii() and text.isdigit():
+        return Cell("number", text, float(text), 1.0)
     if kind := kind_of_non_number(text):
         return Cell(kind, text)
     unit_first = text[0] if text[0] in "$€" else ""

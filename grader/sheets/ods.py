@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from grader.errors import UnreadableError
 from grader.sheets.archive import Archive
 from grader.sheets.drafts import DAY_ZERO, SECONDS_A_DAY, Pending, SheetDraft, WorkbookDraft
-from grader.sheets.model import Area, Position, Workbook
+from grader.sheets.model import Position, Workbook
 from grader.sheets.number_formats import DATE, GENERAL, PER_CENT, NumberFormat
 from grader.sheets.numbers import parse_cell
 from grader.sheets.ods_charts import read_charts
@@ -78,7 +78,7 @@ class _TableReader:
             height = int(line.get(f"{TABLE}number-rows-repeated", 1))
             column = 0
             for cell in line:
-                width = int(cell.get(_COLUMNS_REPEATED, 1))
+                width = max(int(cell.get(_COLUMNS_REPEATED, 1)), 1)
                 if _MERGE[0] in cell.attrib or _MERGE[1] in cell.attrib:
                     self._merge(cell, row, column)
                 text = paragraphs(cell, self._raised_styles) if len(cell) else ""
@@ -92,8 +92,7 @@ class _TableReader:
     def _merge(self, cell: Element, row: int, column: int) -> None:
         height, width = (int(cell.get(span, 1)) for span in _MERGE)
         if height * width > 1:
-            area = Area(self._sheet.name, row, column, row + height - 1, column + width - 1)
-            self._sheet.merged.append(area)
+            self._sheet.merge(row, column, row + height - 1, column + width - 1)
 
     def _formula(self, cell: Element, position: Position) -> str:
         source = cell.get(_FORMULA)
@@ -132,7 +131,7 @@ class _TableReader:
         elif (text := cell.get(f"{OFFICE}string-value") or text).strip():
             sheet.put_text(position, text, formula)
         else:
-            sheet.book.count_cell(0)  # a blank result can be repeated without end
+            sheet.book.count_cell(len(formula))  # a blank result can be repeated without end
 
 
 def _says(cell: Element) -> bool:

@@ -7,8 +7,9 @@ import re
 from collections.abc import Collection
 
 ZIP = (b"PK\x03\x04", b"PK\x05\x06")
-COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
-XLS = (COMPOUND_FILE, b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00")
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_BARE_XLS = (b"\t\0\x04\0", b"\t\x02\x06\0", b"\t\x04\x06\0", b"\t\x08\x08\0", b"\t\x08\x10\0")
+XLS = (_COMPOUND_FILE, *_BARE_XLS)
 
 _BINARY = (
     (rb"\s*%PDF-", "read.pdf"),

@@ -16,6 +16,7 @@ _DELIMITERS = ("\t", ";", "|", ",")
 """In order of preference: the comma is last, since it is also a decimal mark."""
 _DECLARATION = re.compile(r'"?sep=([^\r\n"])"?[;,\t ]*(?:\r\n|\r|\n|$)', re.IGNORECASE)
 _NUMERIC = re.compile(r"[-+−]?\d[\d\s]*+(?:[.,]\d++){0,2}[^;|\t,]{0,12}")
+_TORN = re.compile(r"[\t;|][-+]?\d|\d[\t;|]++[^\s;|]")
 _SAMPLE_CHARACTERS = 100_000
 _LAST_LINE = "\ue000"
 
@@ -71,16 +72,22 @@ def _all_rows(text: str, delimiter: str) -> list[list[str]]:
 
 
 def _find_delimiter(sample: str) -> str:
-    def merit(delimiter: str) -> tuple[int, int]:
-        split = [row for row in _rows(sample, delimiter) if len(row) > 1]
-        numbers = sum(bool(_NUMERIC.fullmatch(field.strip())) for row in split for field in row)
-        return numbers, len(split)
-
-    merits = {delimiter: merit(delimiter) for delimiter in _DELIMITERS}
-    if not any(numbers for numbers, _ in merits.values()):
-        return max(_DELIMITERS, key=lambda d: (merits[d][1], d == "," and not merits[d][1]))
-    best = max(_DELIMITERS, key=lambda delimiter: merits[delimiter][0])
+    """The delimiter that sets most numbers free, or failing that splits most rows."""
+    merits = {delimiter: _merit(sample, delimiter) for delimiter in _DELIMITERS}
+    if not any(rows for _, rows in merits.values()):
+        return ","
+    has_numbers = any(numbers > 0 for numbers, _ in merits.values())
+    best = max(_DELIMITERS, key=lambda delimiter: merits[delimiter][0 if has_numbers else 1])
     return ";" if best == "," and _is_one_column_with_decimal_commas(sample) else best
+
+
+def _merit(sample: str, delimiter: str) -> tuple[int, int]:
+    split = [row for row in _rows(sample, delimiter) if len(row) > 1]
+    fields = [field.strip() for row in split for field in row]
+    numbers = sum(bool(_NUMERIC.fullmatch(field)) for field in fields)
+    # Split at its commas, 1,5;2,5 gives two numbers too, but leaves the telltale 5;2.
+    torn = sum(bool(_TORN.search(field)) for field in fields) if delimiter == "," else 0
+    return numbers - 2 * torn, len(split)
 
 
 def _is_one_column_with_decimal_commas(sample: str) -> bool:

@@ -1,20 +1,24 @@
 """Excel 97-2003 workbooks: values, number formats, merges and names, but no formulas or charts."""
 
 import io
+from struct import unpack_from
 from typing import Any
 
 import xlrd  # type: ignore[import-untyped]
 
 from grader.errors import UnreadableError
-from grader.sheets import signatures
+from grader.sheets import limits, signatures
 from grader.sheets.addresses import address
 from grader.sheets.drafts import BINARY_ERRORS, SheetDraft, WorkbookDraft
-from grader.sheets.model import Area, Workbook
+from grader.sheets.model import Workbook
 from grader.sheets.number_formats import GENERAL, NumberFormat, format_by_id
+
+_FORMULA, _NUMBER_RUN, _BLANK_RUN = 0x06, 0xBD, 0xBE
 
 
 def read_xls(data: bytes) -> Workbook:
     source = _open(data)
+    _check_records(source.mem or b"", source.base, source.base + source.stream_len)
     book = WorkbookDraft(counts_from_1904=bool(source.datemode))
     custom = {key: entry.format_str for key, entry in source.format_map.items()}
     formats = {i: format_by_id(style.format_key, custom) for i, style in enumerate(source.xf_list)}
@@ -45,6 +49,22 @@ def _open(data: bytes) -> Any:
         raise UnreadableError(key) from error
 
 
+def _check_records(stream: bytes, position: int, end: int) -> None:
+    """Refuse what xlrd would take too long over, and formulas that it would give as blanks."""
+    left, results = limits.BINARY_RECORDS, set()
+    while position + 4 <= min(end, len(stream)):
+        kind, size = unpack_from("<HH", stream, position)
+        if kind == _FORMULA:
+            result = stream[position + 10 : position + 18]
+            results.add("empty" if result[:1] + result[6:] == b"\x03\xff\xff" else "stored")
+        left -= size // 2 + 1 if kind in (_NUMBER_RUN, _BLANK_RUN) else 1
+        if left < 0:
+            raise UnreadableError("read.too-many-cells", limit=limits.CELLS)
+        position += 4 + size
+    if results == {"empty"}:
+        raise UnreadableError("read.not-computed")
+
+
 def _copy_cells(source: Any, sheet: SheetDraft, formats: dict[int, NumberFormat]) -> None:
     for row in range(source.nrows):
         for column, kind in enumerate(source.row_types(row)):
@@ -61,7 +81,7 @@ def _copy_cells(source: Any, sheet: SheetDraft, formats: dict[int, NumberFormat]
                 shown = formats.get(source.cell_xf_index(row, column), GENERAL)
                 sheet.put_number(position, float(value), shown)
     for top, below, left, beyond in source.merged_cells:
-        sheet.merged.append(Area(sheet.name, top, left, below - 1, beyond - 1))
+        sheet.merge(top, left, below - 1, beyond - 1)
 
 
 def _definition(name: Any, book: WorkbookDraft) -> str:

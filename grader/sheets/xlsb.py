@@ -10,7 +10,7 @@ from grader.errors import UnreadableError
 from grader.sheets import limits
 from grader.sheets.archive import Archive
 from grader.sheets.drafts import BINARY_ERRORS, SheetDraft, WorkbookDraft
-from grader.sheets.model import Area, Workbook
+from grader.sheets.model import Workbook
 from grader.sheets.number_formats import GENERAL, NumberFormat, format_by_id
 
 _ROW, _PACKED_NUMBER, _SHARED_STRING, _RICH_STRING = 0, 2, 7, 62
@@ -102,7 +102,7 @@ def _read_cells(
             (row,) = unpack_from("<I", body)
         elif kind == _MERGE:
             top, bottom, left, right = unpack_from("<4I", body)
-            sheet.merged.append(Area(sheet.name, top, left, bottom, right))
+            sheet.merge(top, left, bottom, right)
         elif _PACKED_NUMBER <= kind <= _ERRORS[1] or kind == _RICH_STRING:
             column, style = unpack_from("<II", body)
             position, shown = (row, column), formats.get(style & 0xFFFFFF, GENERAL)

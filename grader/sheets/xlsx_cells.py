@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 from grader.sheets.addresses import column_index, parse_area
 from grader.sheets.archive import namespace
 from grader.sheets.drafts import DAY_ZERO, SECONDS_A_DAY, Pending, SheetDraft
-from grader.sheets.formulas import mover
+from grader.sheets.formulas import mover, references
 from grader.sheets.model import Position
 from grader.sheets.number_formats import DATE, GENERAL, NumberFormat
 
@@ -76,11 +76,13 @@ class CellReader:
                     sheet.put_pending(position, Pending(formula, shown, element))
                 elif source is not None and not formula:
                     sheet.put_pending(position, Pending(""))
+                elif formula:
+                    sheet.put_text(position, "", formula)
         for position, (formula, element) in formulas.arrays.items():
             sheet.put_pending(position, Pending(formula, GENERAL, element))
-        merges = (merge for listing in root.findall(f"{ns}mergeCells") for merge in listing)
-        areas = (parse_area(_with_rows(merge.get("ref", "")), sheet.name) for merge in merges)
-        sheet.merged += filter(None, areas)
+        for merge in root.iterfind(f"{ns}mergeCells/*"):
+            for area in references(merge.get("ref", ""), sheet.name, {}):
+                sheet.merge(area.top, area.left, area.bottom, area.right)
 
     def distrust_zeros(self, *, recalculation_asked: bool) -> None:
         """Libraries that write formulas without computing them store 0 as the result."""
@@ -151,10 +153,6 @@ class _SheetFormulas:
             for down, right in product(range(height), range(width)):
                 self._sheet.book.count_cell(0)
                 self.arrays[area.top + down, area.left + right] = formula, (down, right)
-
-
-def _with_rows(span: str) -> str:
-    return re.sub(r"^([A-Z]+):([A-Z]+)$", r"\g<1>1:\g<2>1048576", span)
 
 
 def _days(iso: str, days_offset: int) -> float:
