@@ -34,6 +34,8 @@ def read_xls(data: bytes) -> Workbook:
 
 def _open(data: bytes) -> Any:
     try:
+        if data.startswith(xlrd.compdoc.SIGNATURE):
+            _check_short_streams(xlrd.compdoc.CompDoc(data, logfile=io.StringIO()))
         # Ragged rows keep a stray far cell from filling the rectangle before it.
         return xlrd.open_workbook(
             file_contents=data,
@@ -47,6 +49,19 @@ def _open(data: bytes) -> Any:
         encrypted = "encrypted" in str(error)
         key = "read.password" if encrypted else signatures.foreign_compound_file(data)
         raise UnreadableError(key) from error
+
+
+def _check_short_streams(container: Any) -> None:
+    """xlrd follows a short stream's chain of sectors for ever if the chain is a loop."""
+    following = container.SSAT
+    for entry in container.dirlist:
+        is_workbook = entry.name.lower() in ("workbook", "book")
+        if is_workbook and entry.tot_size < container.min_size_std_stream:
+            sector = entry.first_SID
+            for _ in following:
+                sector = following[sector] if sector >= 0 else sector
+            if sector >= 0:
+                raise ValueError("sectors form a loop")
 
 
 def _check_records(stream: bytes, position: int, end: int) -> None:

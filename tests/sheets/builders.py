@@ -100,6 +100,22 @@ def xls(cells: bytes, *, header: bytes = b"") -> bytes:
     return front(len(front(0))) + begin(0x10) + cells + xls_record(0x0A)
 
 
+def compound_file(stream: bytes, *, looped: bool = False) -> bytes:
+    """The container of xls, holding a workbook stream of at most 512 bytes."""
+
+    def entry(name: str, kind: int, child: int, first_sector: int) -> bytes:
+        links = pack("<HBBiii36xii4x", 2 * len(name) + 2, kind, 1, -1, -1, child, first_sector, 512)
+        return name.encode("utf-16-le").ljust(64, b"\0") + links
+
+    header = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + pack(
+        "<16x5H10x9i", 0x3E, 3, 0xFFFE, 9, 6, 1, 1, 0, 4096, 2, 1, -2, 0, 0
+    )
+    directory = entry("Root Entry", 5, 1, 3) + entry("Workbook", 2, -1, 0) + bytes(256)
+    short_chain = pack("<8i", *range(1, 8), 0 if looped else -2)
+    sectors = (header, pack("<4i", -3, -2, -2, -2), directory, short_chain)
+    return b"".join(sector.ljust(512, b"\xff") for sector in sectors) + stream.ljust(512, b"\0")
+
+
 def xlsb_record(kind: int, body: bytes = b"") -> bytes:
     def variable(number: int) -> bytes:
         return bytes([number] if number < 128 else [number & 127 | 128, number >> 7])

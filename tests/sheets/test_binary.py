@@ -6,7 +6,7 @@ import pytest
 from grader.errors import UnreadableError
 from grader.sheets import read_bytes
 from grader.sheets.model import Area, Cell
-from tests.sheets.builders import cells_of, wide, xls, xls_record, xlsb, xlsb_record
+from tests.sheets.builders import cells_of, compound_file, wide, xls, xls_record, xlsb, xlsb_record
 
 
 def xls_number(row, column, style, number):
@@ -43,6 +43,13 @@ def test_xls_in_a_compound_file_whatever_its_name():
     assert read_bytes(data, "renamed.xlsx").format == "xls"
     with pytest.raises(UnreadableError, match="truncated"):
         read_bytes(data[: len(data) // 2])
+
+
+def test_xls_whose_sectors_form_a_loop_is_refused():
+    stream = xls(xls_number(0, 0, 0, 5))
+    assert cells_of(compound_file(stream))["A1"].number == 5
+    with pytest.raises(UnreadableError, match="damaged"):
+        read_bytes(compound_file(stream, looped=True))
 
 
 def xlsb_cell(kind, column, value, style=0):

@@ -13,7 +13,7 @@ def workbook(*formulas):
     def fill(book, sheet):
         sheet.write_column("A1", [2, 4, 8, "0,15"])
         sheet.write("B1", 80 / 86400, book.add_format({"num_format": "mm:ss"}))
-        sheet.write("XFD1048576", 1)
+        sheet.write("XFD9", 1)
         book.define_name("rho", "=Dane!$A$2")
         book.define_name("g", "=9.81")
         sheet.write_column("C1", formulas)
@@ -63,7 +63,7 @@ def test_the_students_own_errors_are_errors(formula, error):
         "=A4*2",
         "=A1:A3*2",
         "=RAND()",
-        "=XFD1048576",
+        "=XFD9",
         "=SUM(A1:A1000000*E1:XFD1)",
     ],
 )
