@@ -148,6 +148,19 @@ def unit_of(text: str, dimension: Dimension) -> Unit | None:
     return next((unit for unit in readings(text) if unit.dimension == dimension), None)
 
 
+def has_time(dimension: Dimension) -> bool:
+    return dimension[_BASES.index("time")] != 0
+
+
+def named_unit(unit: Unit, preferred: tuple[str, ...]) -> str:
+    """A spelling of the unit, or nothing if it has no common one."""
+    for text in (*preferred, *(names.split()[0] for names, _, _ in _SPELLINGS)):
+        found = unit_of(text, unit.dimension)
+        if found and abs(found.scale / unit.scale - 1) < 0.01:
+            return text
+    return ""
+
+
 @lru_cache(maxsize=1024)
 def any_unit(text: str) -> Unit | None:
     """A unit from the list, or else any that pint knows."""

@@ -43,13 +43,38 @@ class Message:
         return str(template).format_map({k: show(v, language) for k, v in self.values.items()})
 
 
+class Rounded(Struct, frozen=True):
+    """A value with its uncertainty to two significant digits, and the value rounded to match.
+
+    >>> Rounded(0.155612, 0.01214).render("pl"), Rounded(9.1021e-7, 2.279e-8).render("en")
+    ('0,156 ± 0,012', '(9.10 ± 0.23)e-7')
+    """
+
+    value: float
+    spread: float | None
+
+    def render(self, language: Language) -> str:
+        if not self.spread or not self.spread > 1e-12 * abs(self.value):
+            return number(self.value, language)
+        last = int(f"{self.spread:.1e}".partition("e")[2]) - 1
+        first = int(f"{max(abs(self.value), self.spread):e}".partition("e")[2])
+        exponent = first if not -4 < first < 9 else 0
+        value, spread = (
+            f"{round(x, -last) / 10.0**exponent:.{max(0, exponent - last)}f}"
+            for x in (self.value, self.spread)
+        )
+        return decimal_mark(
+            f"({value} ± {spread})e{exponent}" if exponent else f"{value} ± {spread}", language
+        )
+
+
 def say(key: str, language: Language, /, **values: object) -> str:
     return Message(key, **values).render(language)
 
 
 def show(value: object, language: Language) -> str:
-    if isinstance(value, Message | Words):
-        return value.render(language)
+    if hasattr(value, "render"):
+        return str(value.render(language))
     if isinstance(value, float):
         return number(value, language)
     if isinstance(value, list | tuple):

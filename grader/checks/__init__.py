@@ -1,0 +1,59 @@
+"""A submission in, and out come a verdict on each number and the findings."""
+
+from dataclasses import dataclass
+
+from grader.checks.anomalies import find_anomalies
+from grader.checks.arithmetic import judge_values
+from grader.checks.charts import ChartMarks, judge_charts
+from grader.checks.completeness import find_missing
+from grader.checks.findings import Issue
+from grader.checks.measurements import judge_measurements
+from grader.checks.mistakes import report_mistakes
+from grader.checks.propagation import propagate
+from grader.checks.uncertainty import judge_uncertainties
+from grader.checks.worksheet import Worksheet
+from grader.locate.model import Part, Submission
+from grader.messages import Message
+from grader.rubric.model import Rubric
+
+
+@dataclass(frozen=True)
+class Marking:
+    submission: Submission
+    worksheets: list[Worksheet]
+    issues: list[Issue]
+    charts: ChartMarks
+
+
+def mark(submission: Submission, rubric: Rubric) -> Marking:
+    worksheets: list[Worksheet] = []
+    for part in submission.parts:
+        worksheets.append(work_out(part, rubric, worksheets))
+    issues = [
+        Issue("needs-review", "warning", d.section, d.quantity, d.message)
+        for d in submission.doubts
+    ]
+    for dropped, kept in submission.ignored_sheets.items():
+        issues.append(
+            Issue(
+                "ignored-sheet",
+                "note",
+                "",
+                "",
+                Message("finding.ignored-sheet", dropped=dropped, kept=kept),
+            )
+        )
+    issues += report_mistakes(worksheets)
+    for sheet in worksheets:
+        issues += [*judge_measurements(sheet), *find_anomalies(sheet)]
+    charts = judge_charts(submission.workbook, rubric, worksheets)
+    issues += charts.issues + find_missing(submission, rubric, worksheets, charts)
+    return Marking(submission, worksheets, issues, charts)
+
+
+def work_out(part: Part, rubric: Rubric, earlier: list[Worksheet]) -> Worksheet:
+    sheet = Worksheet(part, rubric, earlier)
+    judge_values(sheet)
+    judge_uncertainties(sheet)
+    propagate(sheet)
+    return sheet

@@ -1,0 +1,137 @@
+"""Judge each number against the raw readings and against the student's own previous step."""
+
+from grader.checks.causes import diagnose
+from grader.checks.constants import judge_constant, judge_copies, judge_given
+from grader.checks.findings import Cause
+from grader.checks.inference import infer_input
+from grader.checks.matching import Match, best_match, depends_on, holds
+from grader.checks.tolerance import misses
+from grader.checks.verdicts import record, withdraw
+from grader.checks.worksheet import Fault, Node, Worksheet, alike
+from grader.locate.labels import SURE
+from grader.locate.model import Entry
+from grader.rubric.evaluation import evaluate, known
+from grader.rubric.formula import names
+
+
+def judge_values(sheet: Worksheet) -> None:
+    for node in sheet.nodes.values():
+        quantity = node.quantity
+        if quantity.is_uncertainty and not quantity.formula:
+            if node.entry:
+                node.right = node.own = node.entry.values
+            else:
+                sheet.work_out_unshown(node)
+        elif node.entry is None:
+            sheet.work_out_unshown(node)
+        elif node.id in sheet.part.sources or (quantity.is_given and node.id not in sheet.fixed):
+            judge_given(sheet, node, node.entry)
+        elif quantity.is_result:
+            _judge_result(sheet, node, node.entry)
+        else:
+            judge_constant(sheet, node, node.entry)
+
+
+def _judge_result(sheet: Worksheet, node: Node, entry: Entry) -> None:
+    match = best_match(sheet, node, entry)
+    if (
+        match.misses
+        and len(match.misses) > 0.5 * len(entry.values)
+        and infer_input(sheet, node, entry)
+    ):
+        match = best_match(sheet, node, entry)
+    _adopt_choices(sheet, node, match)
+    if not known(match.predicted) and not known(node.right):
+        node.own, node.unchecked = entry.values, True
+        node.verdicts = ["ok" if x == x else "missing" for x in entry.values]
+        return
+    off = set(misses(entry, node.right))
+    wrong = [point for point in match.misses if point in off]
+    causes = diagnose(sheet, node, entry, match, wrong) if wrong else []
+    if wrong and not causes and _is_in_doubt(sheet, node, entry, match):
+        return
+    _note_what_was_used(sheet, node, match, missed=bool(wrong))
+    carried = off - set(wrong) if node.blame else set()
+    fault = Fault(
+        entry,
+        wrong,
+        match.predicted,
+        causes or [Cause(node.quantity.keys.code)],
+        match.tree,
+        match.inputs,
+    )
+    record(sheet, node, match.predicted, match.slack, carried, fault)
+    judge_copies(sheet, node)
+
+
+def _is_in_doubt(sheet: Worksheet, node: Node, entry: Entry, match: Match) -> bool:
+    """An unexplained number that may not be the student's answer at all is set aside."""
+    rest = [other for other in sheet.part.entries[node.id] if other is not entry]
+    right_one = next((other for other in rest if not best_match(sheet, node, other).misses), None)
+    if entry.sure < SURE or (right_one and len(entry.values) == 1):
+        withdraw(sheet, node)
+        if rest:
+            node.entry = right_one or rest[0]
+            sheet.part.entries[node.id] = [
+                node.entry,
+                *(other for other in rest if other is not node.entry),
+            ]
+            _judge_result(sheet, node, node.entry)
+        return True
+    if sheet.base and any(
+        sheet.is_unstated(source) and not source.confirmed and source.quantity.default is None
+        for source in sheet.inputs(match.tree).values()
+    ):
+        # A what-if may have changed more than one input without saying so.
+        node.own = node.right = entry.values
+        node.unchecked, node.verdicts = True, ["ok"]
+        return True
+    return False
+
+
+def _adopt_choices(sheet: Worksheet, node: Node, match: Match) -> None:
+    """An accepted choice of the student's becomes part of the reference."""
+    changed = False
+    for id, choice in match.choices.items():
+        step = sheet.nodes[id]
+        when = choice.when and evaluate(choice.when, sheet.right(choice.when))
+        if not match.misses and (not when or 1 in when) and choice.tree != step.tree:
+            step.tree, changed = choice.tree, changed or step is not node
+        elif not match.misses and step is not node and any(holds(sheet, choice.when)):
+            step.used_tree = choice.tree
+    if changed:
+        sheet.refresh(node)
+    assert node.tree and node.entry
+    node.right = evaluate(node.tree, sheet.right(node.tree))
+    is_clean = not any(source.blame for source in sheet.inputs(match.tree).values())
+    if len(node.right) not in (1, len(node.entry.values)) or (
+        is_clean and not match.misses and node.quantity.keys.trendline
+    ):
+        node.right = match.predicted
+
+
+def _note_what_was_used(sheet: Worksheet, node: Node, match: Match, missed: bool) -> None:
+    for name in names(match.tree):
+        source = sheet.node(name)
+        if source is None:
+            continue
+        used = match.inputs[name]
+        is_right = alike(used, source.right) or not source.blame
+        if not is_right:
+            node.blame |= source.blame
+            for root in source.blame:
+                for fault in root.faults:
+                    fault.followed |= (
+                        root is not source
+                        or len(root.faults) == 1
+                        or alike(used, fault.entry.values)
+                    )
+        elif not missed and not source.confirmed and (source.faults or _may_be_inferred(source)):
+            source.confirmed = depends_on(match, name)
+    if not missed:
+        for id in match.choices.keys() - {node.id}:
+            sheet.nodes[id].confirmed = True
+
+
+def _may_be_inferred(node: Node) -> bool:
+    return bool(node.quantity.accept) or not node.entry

@@ -1,0 +1,94 @@
+"""Cells in, and out comes which quantity stands where, in which unit, and how surely."""
+
+from collections.abc import Mapping
+
+from grader.locate.abandoned import working_sheets
+from grader.locate.alignment import columns_by_section
+from grader.locate.blocks import sort_scalars
+from grader.locate.constants import attach_scalars, likeliest_constants
+from grader.locate.doubts import unfound_sections
+from grader.locate.mapping import apply_map, read_map
+from grader.locate.model import Entry, Part, Submission
+from grader.locate.readings import find_series
+from grader.locate.results import Results
+from grader.locate.settle import settle
+from grader.locate.survey import Survey
+from grader.locate.variants import single_parts
+from grader.rubric.chain import Chain
+from grader.rubric.evaluation import Vector
+from grader.rubric.model import Rubric
+from grader.sheets.model import Workbook
+
+
+def locate(
+    workbook: Workbook, rubric: Rubric, mapping: Mapping[str, str] | None = None
+) -> Submission:
+    mapped = read_map(rubric, workbook, mapping or {})
+    sheets, ignored, doubts = working_sheets(workbook, {one.area.sheet for one in mapped})
+    survey = Survey(workbook, sheets, rubric)
+    survey.named = apply_map(survey, mapped)
+    parts = _series_parts(survey)
+    left, blocks = sort_scalars(survey)
+    for id, found in blocks.items():
+        section = rubric.sections[id]
+        is_named = any(name == id for name, _ in survey.named)
+        parts += single_parts(survey, section, found) or [Part(id, section, workbook)] * is_named
+    parts.sort(key=lambda part: list(rubric.sections).index(part.section.id))
+    attach_scalars(survey, parts, left)
+    known: dict[str, Vector] = {}
+    for part in parts:
+        _put_named(part, survey.named)
+        inherited = _values(part.base) if part.base else {}
+        inputs = {id: v for id, v in inherited.items() if part.section.quantities[id].is_given}
+        settle(part, known | inputs | rubric.fixed_for(part.section))
+        known |= _qualified(part, Chain(part.section, known | _values(part)))
+    return Submission(workbook, parts, doubts + unfound_sections(survey, parts), ignored)
+
+
+def _series_parts(survey: Survey) -> list[Part]:
+    found = find_series(survey)
+    givens: list[dict[str, Vector]] = []
+    chains: list[Chain] = []
+    parts = []
+    elsewhere: dict[str, Vector] = {}
+    for series in found:
+        section = series.section
+        entries = {id: [entry] for id, entry in series.sources.items()}
+        part = Part(
+            section.id, section, survey.workbook, len(series.frame.points), entries, set(entries)
+        )
+        given = (
+            elsewhere
+            | likeliest_constants(survey, section)
+            | survey.rubric.fixed_for(section)
+            | _values(part)
+        )
+        parts.append(part)
+        givens.append(given)
+        chains.append(Chain(section, given))
+        elsewhere = elsewhere | _qualified(part, chains[-1])
+    elsewhere = {}
+    for part, given, columns in zip(
+        parts, givens, columns_by_section(survey, found, chains), strict=True
+    ):
+        results = Results(survey, part, columns, given)
+        results.given |= elsewhere
+        results.assign()
+        elsewhere |= _qualified(part, Chain(part.section, results.given))
+    return parts
+
+
+def _values(part: Part) -> dict[str, Vector]:
+    return {id: entries[0].values for id, entries in part.entries.items()}
+
+
+def _qualified(part: Part, chain: Chain) -> dict[str, Vector]:
+    """The values that other sections' formulas refer to."""
+    return {f"{part.id}.{id}": chain[id] for id in part.section.exported}
+
+
+def _put_named(part: Part, named: Mapping[tuple[str, str], Entry]) -> None:
+    for (section, id), entry in named.items():
+        quantity = part.section.quantities.get(id)
+        if quantity and (section == part.id or section == quantity.section != part.section.id):
+            part.entries[id] = [entry]

@@ -1,0 +1,96 @@
+"""Leave out a sheet that is an abandoned near-copy of another."""
+
+import re
+from itertools import combinations
+
+from grader.locate.model import Doubt
+from grader.messages import Message
+from grader.sheets.model import Sheet, Workbook
+
+_DRAFT = re.compile(
+    r"kopia|copy|star[ey]|stara|\bold|_old|brudnopis|draft|robocz|backup|\bz[lł]e\b|nieaktual|wrong|pr[oó]ba|scratch",
+    re.I,
+)
+_FINAL = re.compile(r"final|ostatecz|popraw|nowe|nowy|\bnew|dobr[ey]|gotowe|correct|\bok\b", re.I)
+_FEWEST_SHARED_NUMBERS = 14
+
+
+def working_sheets(
+    workbook: Workbook, mapped: set[str]
+) -> tuple[list[Sheet], dict[str, str], list[Doubt]]:
+    """The sheets to mark, the copies left out with what stands in for each, and any doubt."""
+    ignored: dict[str, str] = {}
+    doubts = []
+    sheets = [sheet for sheet in workbook.sheets if sheet.cells]
+    contents = {sheet.name: _contents(sheet) for sheet in sheets[:40]} if len(sheets) > 1 else {}
+    for first, second in combinations(sheets[:40], 2):
+        if {first.name, second.name} & ignored.keys() or {first.name, second.name} <= mapped:
+            continue
+        if _are_copies(contents[first.name], contents[second.name]):
+            standing = {
+                s.name: _standing(workbook, s, other, mapped)
+                for s, other in ((first, second), (second, first))
+            }
+            kept, dropped = (
+                (first, second)
+                if standing[first.name] >= standing[second.name]
+                else (second, first)
+            )
+            ignored[dropped.name] = kept.name
+            if standing[first.name] == standing[second.name] and _differ(first, second):
+                doubts.append(
+                    Doubt(
+                        "", "", Message("review.two-versions", kept=kept.name, dropped=dropped.name)
+                    )
+                )
+    return [sheet for sheet in sheets if sheet.name not in ignored], ignored, doubts
+
+
+def _contents(sheet: Sheet) -> tuple[set[str], set[float]]:
+    cells = sheet.cells.values()
+    numbers = {
+        cell.number
+        for cell in cells
+        if cell.kind == "number" and not (cell.number % 1 == 0 and cell.number <= 20)
+    }
+    return {cell.text for cell in cells if cell.kind == "text"}, numbers
+
+
+def _are_copies(first: tuple[set[str], set[float]], second: tuple[set[str], set[float]]) -> bool:
+    texts, numbers = first[0] & second[0], first[1] & second[1]
+    fewer = min(len(first[0]), len(second[0]))
+    fewer_numbers = min(len(first[1]), len(second[1]))
+    return (
+        len(texts) >= max(8, 0.75 * fewer)
+        and len(numbers) >= max(_FEWEST_SHARED_NUMBERS, 0.15 * fewer_numbers)
+        and fewer_numbers >= 35
+    )
+
+
+def _standing(
+    workbook: Workbook, sheet: Sheet, other: Sheet, mapped: set[str]
+) -> tuple[object, ...]:
+    def refers(source: Sheet) -> bool:
+        return any(
+            f"{sheet.name}!" in c.formula or f"{sheet.name}'!" in c.formula
+            for c in source.cells.values()
+        )
+
+    return (
+        sheet.name in mapped,
+        not sheet.hidden,
+        not _DRAFT.search(sheet.name),
+        bool(_FINAL.search(sheet.name)),
+        any(
+            refers(source)
+            for source in workbook.sheets
+            if source is not sheet and source is not other
+        ),
+        len(sheet.cells) > 1.05 * len(other.cells),
+        any(chart.sheet == sheet.name for chart in workbook.charts),
+        not re.search(r"\(\d\)$", sheet.name),
+    )
+
+
+def _differ(first: Sheet, second: Sheet) -> bool:
+    return _contents(first)[1] != _contents(second)[1]

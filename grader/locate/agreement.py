@@ -1,0 +1,44 @@
+"""How well a row of a student's numbers agrees with what the readings predict."""
+
+from grader.rubric.evaluation import Vector, at
+
+EXACT, CLOSE, SAME_SHAPE = 1.0, 0.6, 0.3
+_MOST = 0.7
+
+
+def equal(
+    numbers: Vector, steps: Vector, predicted: Vector, scale: float = 1.0, tolerance: float = 0.008
+) -> bool:
+    """Whether most of the numbers are `scale` times the predicted ones, to their rounding."""
+    hits = misses = 0
+    spare = (1 - _MOST) * len(numbers)
+    for point, x in enumerate(numbers):
+        wanted = scale * at(predicted, point)
+        if x != x or wanted != wanted:
+            continue
+        if abs(x - wanted) <= tolerance * abs(wanted) + min(steps[point], 0.3 * abs(wanted)):
+            hits += 1
+        elif (misses := misses + 1) > spare:
+            return False
+    return hits >= min(2, len(numbers)) and hits >= _MOST * (hits + misses)
+
+
+def proportion(numbers: Vector, steps: Vector, predicted: Vector) -> float | None:
+    """The factor between the two, if they have one and it says something."""
+    if len(predicted) != len(numbers):
+        return None
+    ratios = sorted(
+        x / p for x, p in zip(numbers, predicted, strict=True) if p and x and x == x and p == p
+    )
+    if len(ratios) < 2:
+        return None
+    middle = ratios[len(ratios) // 2]
+    if not 0.85 < ratios[len(ratios) // 3] / middle < 1.18:
+        return None
+    fine = [min(step, 0.03 * abs(x)) for x, step in zip(numbers, steps, strict=True)]
+    return middle if equal(numbers, fine, predicted, middle) and varies(predicted) else None
+
+
+def varies(vector: Vector) -> bool:
+    sizes = [abs(x) for x in vector if x == x]
+    return len(sizes) > 1 and max(sizes) > 1.06 * min(sizes)

@@ -1,0 +1,95 @@
+"""The words of one rubric, and which of them a student's word may be."""
+
+from collections.abc import Iterable
+from difflib import SequenceMatcher
+from os.path import commonprefix
+
+from grader.locate.words import DELTA, GENERAL, STOP, fold, tokens
+
+Phrase = tuple[str, ...]
+Word = dict[str, float]
+"""The known words that one typed word may stand for, each with how well it fits, up to 1."""
+
+OTHER_CASE = 0.7
+
+
+def phrase(text: str) -> Phrase:
+    return tuple(_canonical(token) for token in tokens(text))
+
+
+def _canonical(token: str) -> str:
+    return token if len(token) == 1 else fold(token)
+
+
+class Lexicon:
+    def __init__(self, phrases: Iterable[Phrase]) -> None:
+        self.known = {word for words in phrases for word in words} | GENERAL
+        self._long = sorted(word for word in self.known if len(word) >= 4)
+        self._seen: dict[str, list[Word]] = {}
+
+    def words(self, text: str) -> list[Word]:
+        typed = tokens(text)
+        found: list[Word] = []
+        for index, token in enumerate(typed):
+            if token in STOP and 0 < index < len(typed) - 1 and typed[index - 1] != "u":
+                continue
+            if token not in self._seen:
+                self._seen[token] = self._read(token)
+            found += self._seen[token]
+        return found
+
+    def _read(self, token: str) -> list[Word]:
+        if exact := self._exact(token):
+            return [exact]
+        if inflected := self._inflected(fold(token)):
+            return [inflected]
+        return self._glued(token) or [self._misspelt(fold(token))]
+
+    def _exact(self, token: str) -> Word:
+        if len(token) > 1:
+            return {fold(token): 1.0} if fold(token) in self.known else {}
+        cases = {token.swapcase(): OTHER_CASE, token: 1.0}
+        return {letter: fit for letter, fit in cases.items() if letter in self.known}
+
+    def _inflected(self, token: str) -> Word:
+        """Polish changes a word's last letters, and everybody abbreviates."""
+        if len(token) < 3:
+            return {}
+        found = {}
+        for word in self._long:
+            if word[:3] == token[:3]:
+                shared = len(commonprefix([word, token]))
+                ending = shared >= max(4, len(word) - 2) and len(token) - shared <= (
+                    4 if shared > 4 else 2
+                )
+                if ending or shared == len(token):
+                    found[word] = 0.97 if ending else 0.9
+        best = max(found.values(), default=0)
+        return {word: fit for word, fit in found.items() if fit == best}
+
+    def _glued(self, token: str) -> list[Word]:
+        """Cut uRe, dP, udh or Vlam into known parts."""
+        if len(token) > 20:
+            return []
+        for cut in range(len(token) - 1, 0, -1):
+            head, tail = token[:cut], token[cut:]
+            is_delta = head in ("d", "D") or fold(head) == DELTA
+            first = {DELTA: 1.0} if is_delta else self._exact(head)
+            if not first or (fold(head) in STOP and len(head) > 1):
+                continue
+            if rest := self._exact(tail) or self._inflected(fold(tail)):
+                return [first, rest]
+            if (is_delta or head == "u") and (parts := self._glued(tail)):
+                return [first, *parts]
+        return []
+
+    def _misspelt(self, token: str) -> Word:
+        if not 5 <= len(token) <= 20:
+            return {}
+        matcher, best, least = SequenceMatcher(b=token), {}, 0.79
+        for word in self._long:
+            if len(word) >= 5 and abs(len(word) - len(token)) <= 3 and word[0] == token[0]:
+                matcher.set_seq1(word)
+                if matcher.quick_ratio() > least and (ratio := matcher.ratio()) > least:
+                    best, least = {word: 0.93}, ratio
+        return best

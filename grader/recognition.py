@@ -1,0 +1,92 @@
+"""Tell which lab a workbook holds."""
+
+from collections.abc import Mapping
+
+from grader.errors import LabgradeError, UnreadableError
+from grader.locate import locate
+from grader.locate.labels import SURE, vocabulary
+from grader.locate.model import Submission
+from grader.rubric.load import load_rubric, shipped
+from grader.rubric.model import Rubric
+from grader.rubric.settings import with_settings
+from grader.sheets.model import Workbook
+
+_FIRST_TRIED = "pipe-friction"
+_FEWEST_LABELS = 4
+
+
+def recognise(
+    workbook: Workbook,
+    rubric: Rubric | None,
+    settings: Mapping[str, str | float],
+    mapping: Mapping[str, str],
+) -> tuple[Rubric, Submission]:
+    """Read the workbook by the given rubric, or by the shipped one that explains most of it."""
+    found: list[tuple[float, Rubric, Submission]] = []
+    refusals: list[LabgradeError] = []
+    for candidate in (
+        [rubric] if rubric else map(load_rubric, sorted(shipped(), key=_FIRST_TRIED.__ne__))
+    ):
+        try:
+            adjusted = with_settings(candidate, settings)
+            submission = locate(workbook, adjusted, mapping)
+        except LabgradeError as error:
+            refusals.append(error)
+            continue
+        if _is_whole(adjusted, submission):
+            return adjusted, submission
+        found.append((_evidence(adjusted, submission), adjusted, submission))
+    if not found:
+        raise refusals[0]
+    evidence, best, submission = max(found, key=lambda one: one[0])
+    if not evidence:
+        raise UnreadableError("call.not-a-lab", labs=[rubric.id] if rubric else shipped())
+    return best, submission
+
+
+def _is_whole(rubric: Rubric, submission: Submission) -> bool:
+    """With every series and most results found under their own labels, no other lab need be tried."""
+    parts = {part.id: part for part in submission.parts}
+    series = [section.id for section in rubric.worked if section.is_series]
+    shown = [
+        bool(id in parts and (e := parts[id].first(q)) and e.sure >= SURE)
+        for id, ids in rubric.required.items()
+        for q in ids
+    ]
+    return bool(series) and all(id in parts for id in series) and 2 * sum(shown) > len(shown)
+
+
+def _evidence(rubric: Rubric, submission: Submission) -> float:
+    """How many of the workbook's numbers the rubric accounts for."""
+    places: dict[object, float] = {}
+    for part in submission.parts:
+        own = [
+            entry
+            for id, entries in part.entries.items()
+            if id in part.section.own
+            for entry in entries
+        ]
+        if part.sources or sum(entry.sure >= SURE for entry in own) >= _FEWEST_LABELS:
+            every = (
+                one
+                for entries in part.entries.values()
+                for entry in entries
+                for one in entry.repeats or [entry]
+            )
+            places |= {
+                place: min(1.0, entry.sure + 0.1)
+                for entry in every
+                for place in entry.places
+                if place
+            }
+    if places or not submission.doubts:
+        return sum(places.values())
+    texts = {
+        c.text
+        for sheet in submission.workbook.sheets
+        for c in sheet.cells.values()
+        if c.kind == "text"
+    }
+    meanings = (vocabulary(rubric).meaning(text) for text in texts)
+    named = {max(meaning.scores, key=meaning.score) for meaning in meanings if meaning.best >= 0.9}
+    return 0.01 * len(named) * (len(named) >= _FEWEST_LABELS)

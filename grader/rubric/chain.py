@@ -1,0 +1,45 @@
+"""Work a section's formulas through from whatever values are known."""
+
+import math
+from collections.abc import Mapping
+
+from grader.rubric.evaluation import NAN, Vector, at, derivative, evaluate, known
+from grader.rubric.model import Quantity, Section
+
+
+class Chain(dict[str, Vector]):
+    """Values by name. One that was not given is calculated when it is first asked for."""
+
+    def __init__(self, section: Section, given: Mapping[str, Vector]) -> None:
+        super().__init__(given)
+        self.section = section
+
+    def __missing__(self, id: str) -> Vector:
+        quantity = self.section.quantities.get(id)
+        self[id] = self.step(quantity) if quantity else [NAN]
+        return self[id]
+
+    def step(self, quantity: Quantity) -> Vector:
+        """What the quantity comes to from the values before it, whatever was given for it."""
+        if quantity.value is not None:
+            return [quantity.value]
+        found: Vector = [NAN]
+        if quantity.formula:
+            found = evaluate(quantity.formula, self)
+        elif quantity.is_uncertainty:
+            found = self._propagated(quantity)
+        return found if known(found) or quantity.default is None else [quantity.default]
+
+    def _propagated(self, uncertainty: Quantity) -> Vector:
+        """Step by step, which is near enough to recognise a column by."""
+        of = self.section.quantities.get(uncertainty.keys.uncertainty_of[0])
+        if of is None or of.formula is None or of.accept:
+            return [NAN]
+        inputs = {name: self[name] for name in of.inputs}
+        terms = [
+            (derivative(of.formula, inputs, name), self[spread.id])
+            for name in of.inputs
+            if (spread := self.section.uncertainties.get(name)) and known(self[spread.id])
+        ]
+        size = max((len(vector) for term in terms for vector in term), default=0)
+        return [math.hypot(*(at(s, i) * at(u, i) for s, u in terms)) for i in range(size)] or [NAN]

@@ -1,0 +1,121 @@
+"""The value of a formula at every point of a series."""
+
+import math
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
+
+from grader.rubric.formula import Tree, names
+from grader.rubric.functions import AGGREGATES, POINTWISE, Number, nominal
+
+Vector = list[float]
+"""One number for each point, or a single one for them all. NaN stands for no value."""
+Values = Mapping[str, Sequence[Number]]
+_Compiled = Callable[[Values, int], Number]
+
+NAN = math.nan
+_FAILURES = (ArithmeticError, ValueError, TypeError, IndexError)
+_COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
+
+
+def at(vector: Sequence[float], point: int) -> float:
+    return vector[point] if len(vector) > 1 else vector[0]
+
+
+def known(vector: Sequence[float]) -> bool:
+    return any(x == x for x in vector)
+
+
+def evaluate(tree: Tree, values: Values) -> list[Number]:
+    """NaN wherever the formula has no finite real value."""
+    function, varying = _compile(tree)
+    size = 1
+    for name in varying:
+        size = max(size, len(values[name]))
+    return [_guarded(function, values, point) for point in range(size)]
+
+
+def evaluate_at(tree: Tree, values: Values, point: int) -> float:
+    result: float = _guarded(_compile(tree)[0], values, point)
+    return result
+
+
+def derivative(tree: Tree, values: Values, name: str) -> Vector:
+    """The partial derivative at each point, by a central difference."""
+    steps = [abs(x) * 1e-6 or 1e-12 for x in values[name]]
+    above, below = (
+        evaluate(
+            tree, {**values, name: [x + side * h for x, h in zip(values[name], steps, strict=True)]}
+        )
+        for side in (1, -1)
+    )
+    return [(a - b) / (2 * at(steps, i)) for i, (a, b) in enumerate(zip(above, below, strict=True))]
+
+
+def _guarded(function: _Compiled, values: Values, point: int) -> Number:
+    try:
+        result = function(values, point)
+        return (
+            result if math.isfinite(result if type(result) is float else nominal(result)) else NAN
+        )
+    except _FAILURES:
+        return NAN
+
+
+@lru_cache(maxsize=20000)
+def _compile(tree: Tree) -> tuple[_Compiled, tuple[str, ...]]:
+    """A closure for the tree, and the names that it reads point by point."""
+    kind = tree[0]
+    if kind == "number":
+        number = tree[1]
+        return (lambda values, point: number), ()
+    if kind == "name":
+        name = tree[1]
+
+        def look_up(values: Values, point: int) -> Number:
+            vector = values[name]
+            return vector[point] if len(vector) > 1 else vector[0]
+
+        return look_up, (name,)
+    if kind == "call" and tree[1] in AGGREGATES:
+        return (lambda values, point: _aggregate(tree, values)), ()
+    compiled = [_compile(child) for child in tree[2 if kind == "call" else 1 :]]
+    varying = tuple(dict.fromkeys(name for _, read in compiled for name in read))
+    return _operation(tree, [function for function, _ in compiled]), varying
+
+
+def _operation(tree: Tree, parts: list[_Compiled]) -> _Compiled:
+    a, b = parts[0], parts[-1]
+    match tree[0]:
+        case "+":
+            return lambda v, i: a(v, i) + b(v, i)
+        case "-":
+            return lambda v, i: a(v, i) - b(v, i)
+        case "*":
+            return lambda v, i: a(v, i) * b(v, i)
+        case "/":
+            return lambda v, i: a(v, i) / b(v, i)
+        case "^":
+            return lambda v, i: a(v, i) ** b(v, i)
+        case "neg":
+            return lambda v, i: -a(v, i)
+        case "if":
+            return lambda v, i: parts[1](v, i) if a(v, i) else b(v, i)
+        case "and":
+            return lambda v, i: float(all(part(v, i) for part in parts))
+        case "or":
+            return lambda v, i: float(any(part(v, i) for part in parts))
+        case "call":
+            function = POINTWISE[tree[1]]
+            return lambda v, i: function(*[part(v, i) for part in parts])
+    compare = _COMPARISONS[tree[0]]
+    return lambda v, i: float(compare(nominal(a(v, i)), nominal(b(v, i))))
+
+
+def _aggregate(tree: Tree, values: Values) -> Number:
+    """Points without a value are left out, as a spreadsheet leaves out blank cells."""
+    columns = [evaluate(argument, values) for argument in tree[2:]]
+    size = max((len(values[name]) for name in names(tree)), default=1)
+    rows = [[at(column, point) for column in columns] for point in range(size)]
+    whole = [row for row in rows if not any(math.isnan(nominal(x)) for x in row)]
+    return AGGREGATES[tree[1]](*zip(*whole, strict=True))

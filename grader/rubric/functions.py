@@ -1,0 +1,61 @@
+"""All that a rubric's formula may call. Each works on floats and on uncertain numbers."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from reference import FORMULA_FUNCTIONS
+
+Number = Any
+"""A float, or a number of the `uncertainties` package, which has no type hints."""
+
+
+def _elementary(name: str) -> Callable[[Number], Number]:
+    plain = getattr(math, name)
+
+    def function(x: Number) -> Number:
+        if isinstance(x, float):
+            return plain(x)
+        from uncertainties import umath
+
+        return getattr(umath, name)(x)
+
+    return function
+
+
+def nominal(x: Number) -> float:
+    return float(getattr(x, "nominal_value", x))
+
+
+def _mean(xs: Sequence[Number]) -> Number:
+    return sum(xs) / len(xs)
+
+
+def _covariation(xs: Sequence[Number], ys: Sequence[Number]) -> Number:
+    x_mean, y_mean = _mean(xs), _mean(ys)
+    return sum((x - x_mean) * (y - y_mean) for x, y in zip(xs, ys, strict=True))
+
+
+def _slope(ys: Sequence[Number], xs: Sequence[Number]) -> Number:
+    return _covariation(xs, ys) / _covariation(xs, xs)
+
+
+POINTWISE: Mapping[str, Callable[..., Number]] = {
+    **FORMULA_FUNCTIONS,
+    **{name: _elementary(name) for name in ("sqrt", "exp", "log10", "sin", "cos", "tan")},
+    "ln": _elementary("log"),
+    "abs": lambda x: -x if nominal(x) < 0 else x,
+    "round": lambda x: float(math.floor(nominal(x) + 0.5)),
+    "min": lambda x, y: min(x, y, key=nominal),
+    "max": lambda x, y: max(x, y, key=nominal),
+}
+
+AGGREGATES: Mapping[str, Callable[..., Number]] = {
+    "count": lambda xs: float(len(xs)),
+    "sum": lambda xs: sum(xs),
+    "mean": _mean,
+    "stdev": lambda xs: (_covariation(xs, xs) / (len(xs) - 1)) ** 0.5,
+    "slope": _slope,
+    "intercept": lambda ys, xs: _mean(ys) - _slope(ys, xs) * _mean(xs),
+}
+"""These turn a series into one number. As in a spreadsheet, y comes before x."""

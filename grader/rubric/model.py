@@ -1,0 +1,151 @@
+"""A rubric ready for use: formulas parsed, units resolved, quantities in order of calculation."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from grader.messages import Words
+from grader.rubric.formula import Tree, aggregates, names
+from grader.rubric.schema import QuantityKeys, RubricKeys, SectionKeys, Severity
+from grader.units import Unit
+
+
+@dataclass(frozen=True)
+class Choice:
+    tree: Tree
+    when: Tree | None = None
+    tolerance: float = 0.0
+
+
+@dataclass(frozen=True)
+class Slip:
+    code: str
+    tree: Tree
+    why: Words
+    when: Tree | None = None
+    severity: Severity | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Quantity:
+    id: str
+    section: str
+    """Where the rubric defines it. Every section sees the constants as well as its own."""
+    keys: QuantityKeys
+    symbol: Words
+    name: Words
+    unit_text: str
+    unit: Unit
+    usual_units: tuple[str, ...]
+    """What a number without a unit may be in, likeliest first."""
+    range: tuple[float, float] | None
+    value: float | None
+    default: float | None
+    formula: Tree | None
+    accept: tuple[Tree, Tree] | None
+    choices: tuple[Choice, ...]
+    slips: tuple[Slip, ...]
+    confusions: tuple[Slip, ...]
+
+    @cached_property
+    def inputs(self) -> tuple[str, ...]:
+        return names(self.formula) if self.formula else ()
+
+    @cached_property
+    def is_uncertainty(self) -> bool:
+        return bool(self.keys.uncertainty_of)
+
+    @cached_property
+    def is_given(self) -> bool:
+        """Whether the student is the source of it, so that there is nothing to hold it against."""
+        return self.formula is None and self.value is None and not self.is_uncertainty
+
+    @cached_property
+    def is_result(self) -> bool:
+        return self.formula is not None and self.accept is None
+
+    def admits(self, number: float) -> bool:
+        return self.range is None or self.range[0] <= number <= self.range[1]
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    id: str
+    keys: SectionKeys
+    quantities: dict[str, Quantity]
+    """Its own, and the constants that it uses. Inputs come first, and uncertainties last."""
+    exported: set[str] = field(default_factory=set)
+    """Those that the formulas of later sections refer to."""
+
+    @cached_property
+    def is_series(self) -> bool:
+        return self.keys.kind == "series"
+
+    @cached_property
+    def own(self) -> dict[str, Quantity]:
+        return {id: q for id, q in self.quantities.items() if q.section == self.id}
+
+    @cached_property
+    def readings(self) -> dict[str, Quantity]:
+        return {id: q for id, q in self.own.items() if q.keys.reading}
+
+    @cached_property
+    def uncertainties(self) -> dict[str, Quantity]:
+        """For a quantity's id, the quantity that is its uncertainty."""
+        return {id: u for u in self.quantities.values() for id in u.keys.uncertainty_of}
+
+    @cached_property
+    def per_point(self) -> frozenset[str]:
+        """The quantities that have a value at each point of the series."""
+        found = set(self.readings) if self.is_series else set()
+        for id, quantity in self.own.items():
+            inputs = quantity.inputs or quantity.keys.uncertainty_of
+            varies = any(name in found or "." in name for name in inputs)
+            if (
+                self.is_series
+                and varies
+                and not (quantity.formula and aggregates(quantity.formula))
+            ):
+                found.add(id)
+        return frozenset(found)
+
+
+@dataclass(frozen=True, eq=False)
+class Rubric:
+    id: str
+    keys: RubricKeys
+    sections: dict[str, Section]
+    fixed: dict[str, float] = field(default_factory=dict)
+    """Values that the teacher gave for "section.quantity"."""
+
+    @cached_property
+    def constants(self) -> Section | None:
+        return next((s for s in self.sections.values() if s.keys.kind == "constants"), None)
+
+    @cached_property
+    def worked(self) -> list[Section]:
+        """The sections in which something is calculated."""
+        return [section for section in self.sections.values() if section is not self.constants]
+
+    @cached_property
+    def required(self) -> dict[str, frozenset[str]]:
+        """For each section, the quantities that a workbook must show."""
+        names = {name for criterion in self.keys.criteria.values() for name in criterion.requires}
+        return {
+            section.id: frozenset(
+                id for id, q in section.own.items() if {id, f"{section.id}.{id}"} & names
+            )
+            for section in self.sections.values()
+        }
+
+    def fixed_for(self, section: Section) -> dict[str, list[float]]:
+        found = {}
+        for id, quantity in section.quantities.items():
+            value = self.fixed.get(f"{section.id}.{id}", self.fixed.get(f"{quantity.section}.{id}"))
+            if value is not None:
+                found[id] = [value]
+        return found
+
+    def quantity(self, section: Section, name: str) -> Quantity:
+        """What a name in one of the section's formulas means: "D", or "other-section.D"."""
+        other, _, id = name.rpartition(".")
+        return (self.sections[other] if other else section).quantities[id]
