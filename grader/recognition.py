@@ -88,5 +88,5 @@ def _evidence(rubric: Rubric, submission: Submission) -> float:
         if c.kind == "text"
     }
     meanings = (vocabulary(rubric).meaning(text) for text in texts)
-    named = {max(meaning.scores, key=meaning.score) for meaning in meanings if meaning.best >= 0.9}
+    named = {meaning.likeliest for meaning in meanings if meaning.best >= 0.9}
     return 0.01 * len(named) * (len(named) >= _FEWEST_LABELS)

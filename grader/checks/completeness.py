@@ -96,6 +96,7 @@ def _in_section(sheet: Worksheet, required: list[Quantity], charts: ChartMarks) 
                 fact,
                 cells=tuple(node.entry.ranges()) if node.entry else (),
                 missing=(node.id,),
+                mistake=() if node.entry else ("missing", quantity.is_uncertainty),
             )
 
 
@@ -110,4 +111,4 @@ def _may_be(numbers: Vector, node: Node) -> bool:
     ratios = [
         abs(x / y) for x, y in zip(numbers, node.right, strict=False) if y and x == x and y == y
     ]
-    return bool(ratios) and all(0.2 < ratio < 5 for ratio in ratios)
+    return bool(ratios) and min(ratios) > 0.2 and max(ratios) < min(5, 1.5 * min(ratios))

@@ -1,5 +1,7 @@
 """Judge what is not calculated: readings, the rig's constants, and properties from tables."""
 
+from dataclasses import replace
+
 from grader.checks.findings import Cause
 from grader.checks.inference import Band, accepted_band
 from grader.checks.matching import holds
@@ -61,6 +63,23 @@ def judge_copies(sheet: Worksheet, node: Node) -> None:
                 Message("cause.copy", cells=node.entry.ranges() if node.entry else []),
             )
         )
+        if ratio and node.entry and node.entry.unit != copy.unit:
+            key = (
+                "cause.unconverted"
+                if alike(copy.numbers, node.entry.numbers)
+                else "cause.misconverted"
+            )
+            cells = Message("cause.in-cells", cells=node.entry.ranges())
+            cause = replace(
+                cause,
+                why=Message(
+                    key,
+                    symbol=node.quantity.symbol,
+                    unit=node.entry.unit,
+                    cells=cells,
+                    wanted=copy.unit,
+                ),
+            )
         node.faults.append(Fault(copy, points, node.own, [cause]))
         node.others.append([x if x == x else at(node.own, i) for i, x in enumerate(copy.values)])
         node.blame.add(node)
@@ -99,13 +118,8 @@ def judge_constant(sheet: Worksheet, node: Node, entry: Entry) -> None:
         record(sheet, node, followed, [0.0], set(outside), Fault(entry, [], expected, []))
         return
     node.blame = set()
-    fault = Fault(
-        entry,
-        outside,
-        expected,
-        [_cause(sheet, node, entry, expected, bands[outside[0]], outside[0])],
-    )
-    record(sheet, node, expected, [0.0], set(), fault)
+    cause = _cause(sheet, node, entry, expected, bands[outside[0]], outside[0])
+    record(sheet, node, node.right, [0.0], set(), Fault(entry, outside, node.right, [cause]))
     node.slack = [0.0]
 
 
@@ -125,6 +139,8 @@ def _cause(
         if any(holds(sheet, slip.when)) and not misses(
             entry, evaluate(slip.tree, values), floor=0.01
         ):
+            if slip.instead_of:
+                node.right = evaluate(slip.instead_of, sheet.right(slip.instead_of))
             return Cause(slip.code, slip.why, severity=slip.severity)
     narrow = band if band[0] > 0.5 * band[1] else (at(expected, point),) * 2
     for ratio in unit_ratios(quantity):

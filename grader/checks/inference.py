@@ -1,7 +1,7 @@
 """Work an input back from a result, where the workbook does not show the input itself."""
 
 from collections.abc import Callable
-from itertools import product
+from itertools import islice, product
 
 from grader.checks.matching import plans
 from grader.checks.tolerance import inherited_slack, misses
@@ -71,7 +71,9 @@ def infer_input(sheet: Worksheet, node: Node, entry: Entry) -> bool:
 
     for name in sorted(free, key=freedom):
         for tree in (tree for tree in trees if name in names(tree)):
-            value = solve_for(sheet, tree, sheet.own(tree), name, free[name], entry)
+            mixes = islice(sheet.combinations(tree), 4)
+            solved = (solve_for(sheet, tree, values, name, free[name], entry) for values in mixes)
+            value = next((x for x in solved if x is not None), None)
             if value is not None:
                 source = sheet.nodes[name]
                 if source.own[0] != source.own[0] and source.quantity.is_given:

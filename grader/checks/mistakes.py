@@ -8,7 +8,7 @@ from grader.checks.findings import Cause, Issue
 from grader.checks.workings import fault_working
 from grader.checks.worksheet import Fault, Node, Worksheet
 from grader.locate.labels import SURE
-from grader.messages import Message, Words
+from grader.messages import Listed, Message, Words
 from grader.rubric.evaluation import at
 from grader.rubric.notation import Written
 from grader.rubric.schema import Severity
@@ -183,18 +183,17 @@ def _fact(node: Node, fault: Fault) -> Message:
         return Message("finding.no-value", symbol=symbol)
     ratio = median(ratios)
     is_steady = all(abs(other - ratio) <= 0.02 * abs(ratio) for other in ratios)
-    if (len(ratios) > 1 and is_steady and ratio > 0) or fault.causes[0].scale:
-        if not 0.66 < ratio < 1.5:
+    factor = max(ratio, 1 / ratio) if ratio > 0 else 0.0
+    round_factor = float(f"{factor:.2g}")
+    is_round = round_factor % 1 == 0 < round_factor - 1 and abs(factor / round_factor - 1) < 0.005
+    if is_steady and ratio > 0 and (len(ratios) > 1 or is_round):
+        if factor > 1.5:
+            key = "finding.times-large" if ratio > 1 else "finding.times-small"
             return Message(
-                "finding.times-large" if ratio > 1 else "finding.times-small",
-                symbol=symbol,
-                factor=float(f"{max(ratio, 1 / ratio):.3g}"),
+                key, symbol=symbol, factor=round_factor if is_round else float(f"{factor:.3g}")
             )
-        return Message(
-            "finding.per-cent-high" if ratio > 1 else "finding.per-cent-low",
-            symbol=symbol,
-            share=float(f"{100 * abs(ratio - 1):.2g}"),
-        )
+        key = "finding.per-cent-high" if ratio > 1 else "finding.per-cent-low"
+        return Message(key, symbol=symbol, share=float(f"{100 * abs(ratio - 1):.2g}"))
     point = max(
         fault.points,
         key=lambda p: (
@@ -211,7 +210,8 @@ def _fact(node: Node, fault: Fault) -> Message:
         symbol=symbol,
         point=point + 1,
         found=entry.numbers[point],
-        wanted=at(fault.expected, point) * per_unit,
+        wanted=(abs if node.quantity.keys.magnitude else float)(at(fault.expected, point))
+        * per_unit,
         unit=unit,
     )
 
@@ -256,5 +256,7 @@ def _followers(node: Node, fault: Fault, worksheets: list[Worksheet]) -> list[Me
     if len(symbols) > 5:
         return [Message("finding.follow-many", symbols=symbols[:4])]
     return (
-        [Message("finding.follow", symbols=symbols, count=min(2, len(symbols)))] if symbols else []
+        [Message("finding.follow", symbols=Listed(tuple(symbols)), count=min(2, len(symbols)))]
+        if symbols
+        else []
     )

@@ -42,11 +42,10 @@ def propagate(sheet: Worksheet) -> None:
             pairs = ((at(node.right, i), at(spread, i)) for i in range(size))
             values[id] = [ufloat(x, abs(u), id) if x == x and abs(u) > 0 else x for x, u in pairs]
         elif (
-            (node.tree
+            node.tree
             and node.quantity.is_result
-            and not node.quantity.keys.lenient | node.unchecked)
-            or node.quantity.keys.trendline
-        ):
+            and not node.quantity.keys.lenient | node.unchecked
+        ) or node.quantity.keys.trendline:
             assert node.tree
             values[id] = evaluate(
                 node.tree,

@@ -72,6 +72,9 @@ def _ways(sheet: Worksheet, of: Node, generous: bool) -> Iterator[Way]:
             seen.add(tree)
             for terms in product(*_terms(sheet, tree, generous)):
                 kept = tuple(filter(None, terms))
+                shared = {term.uncertainty: term.spread for term in kept}
+                if any(term.spread != shared[term.uncertainty] for term in kept):
+                    continue
                 for base in of.options() if kept else ():
                     tainted = (
                         as_used
@@ -143,7 +146,8 @@ def _spreads(sheet: Worksheet, of: Node, uncertainty: Node, generous: bool) -> l
         return [uncertainty.assumed]
     stated = []
     for entry in sheet.part.entries.get(uncertainty.id, []):
-        readings = [entry, *(entry.plausible_readings() if generous else ())]
+        is_certain = entry.stated_unit and entry.quantity.admits(entry.typical)
+        readings = [entry, *(entry.plausible_readings() if generous and not is_certain else ())]
         for reading in readings:
             if entry.relative:
                 share = (

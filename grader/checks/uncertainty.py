@@ -147,7 +147,8 @@ class _Judge:
         for way in candidates:
             if all(term.spread for term in way.terms):
                 predicted = way.result(self.size)
-                for self.entry in self.readings:
+                for reading in self.readings:
+                    self.entry = reading
                     if not self._misses(way, predicted):
                         self._record(way, predicted, [], [])
                         return True

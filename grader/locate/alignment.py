@@ -85,7 +85,17 @@ def _aligned(survey: Survey, series: Series, chain: Chain) -> list[Column]:
                     equal(column.numbers, column.steps, p) for p in predicted
                 )
         chosen.append(max(options, key=lambda column: column.affinity))
-    return [column for column in chosen if column.affinity > -0.6]
+    # A lone number is a column only inside the table. Elsewhere it is a constant.
+    line, start = series.frame.lead.line, series.frame.points[0][0]
+    return [
+        column
+        for column in chosen
+        if column.affinity > -0.6
+        and (
+            2 * len(column.places()) >= len(column.positions)
+            or not survey.gaps_between(column.run, line, start)
+        )
+    ]
 
 
 def _distinct(vectors: list[Vector]) -> list[Vector]:

@@ -79,16 +79,12 @@ def _blocks(scalars: list[Scalar]) -> list[Block]:
 
 def _starts_again(block: Block, scalar: Scalar) -> bool:
     """A label that comes round again begins another list, unless it only converts the last one."""
-    names = [_name(other) for other in block.scalars]
+    names = [other.meaning.likeliest for other in block.scalars]
     return (
         scalar.meaning.best >= SURE
-        and _name(scalar) in names[:-2]
-        and _name(scalar) not in names[-2:]
+        and scalar.meaning.likeliest in names[:-2]
+        and scalar.meaning.likeliest not in names[-2:]
     )
-
-
-def _name(scalar: Scalar) -> str:
-    return max(scalar.meaning.scores, key=scalar.meaning.score)
 
 
 def _best_fit(scalar: Scalar, quantities: list[Quantity]) -> tuple[float, Entry | None]:

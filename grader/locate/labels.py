@@ -36,6 +36,10 @@ class Meaning:
         return self.scores.get(id, 0.0)
 
     @property
+    def likeliest(self) -> str:
+        return max(self.scores, key=self.score, default="")
+
+    @property
     def is_mean(self) -> bool:
         return bool(self.words & general.MEAN)
 

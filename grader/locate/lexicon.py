@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 from difflib import SequenceMatcher
-from os.path import commonprefix
+from itertools import takewhile
 
-from grader.locate.words import DELTA, GENERAL, STOP, fold, tokens
+from grader.locate.words import DELTA, GENERAL, MEAN, STOP, fold, tokens
 
 Phrase = tuple[str, ...]
 Word = dict[str, float]
@@ -40,7 +40,8 @@ class Lexicon:
 
     def _read(self, token: str) -> list[Word]:
         if exact := self._exact(token):
-            return [exact]
+            is_stem = len(token) > 5 and fold(token) not in GENERAL
+            return [self._inflected(fold(token)) | exact if is_stem else exact]
         if inflected := self._inflected(fold(token)):
             return [inflected]
         return self._glued(token) or [self._misspelt(fold(token))]
@@ -57,8 +58,8 @@ class Lexicon:
             return {}
         found = {}
         for word in self._long:
-            if word[:3] == token[:3]:
-                shared = len(commonprefix([word, token]))
+            if word[:3] == token[:3] and word not in MEAN | {token}:
+                shared = sum(takewhile(bool, map(str.__eq__, word, token)))
                 ending = shared >= max(4, len(word) - 2) and len(token) - shared <= (
                     4 if shared > 4 else 2
                 )

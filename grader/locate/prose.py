@@ -61,6 +61,8 @@ def _statements(text: str) -> Iterator[Statement]:
         if carried and explicit and not re.search(r"[^\W\d]", label):
             label = carried
         carried = ""
+        if re.search(r"(?:^|\s)(?:o|by)$", label):
+            continue  # a change, as in "warmer by 60 °C"
         yield Statement(" ".join(label.split()[-5:]), replace(cell, unit=unit), explicit)
 
 

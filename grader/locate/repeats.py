@@ -46,6 +46,7 @@ def _below(run: Run, points: Points, quantity: Quantity) -> list[Entry]:
 
 def _beside(survey: Survey, run: Run, points: Points, entry: Entry) -> list[Entry]:
     id = entry.quantity.id
+    readings = survey.rubric.sections[entry.quantity.section].readings
     first = next(p for p in filled(run, points) if p is not None)
     found = {0: entry}
     for step in (-1, 1):
@@ -59,7 +60,9 @@ def _beside(survey: Survey, run: Run, points: Points, entry: Entry) -> list[Entr
                 and meaning.sections == run.meaning.sections
             )
             rivals = any(
-                score >= meaning.score(id) for name, score in meaning.scores.items() if name != id
+                score >= meaning.score(id)
+                for name, score in meaning.scores.items()
+                if name != id and name in readings
             )
             if (alike and not rivals) or (
                 meaning.best < 0.5 and distance < 6 and not meaning.scratch

@@ -150,6 +150,8 @@ class Results:
             return 0.0
         label = self._label(column, quantity)
         numbers = max(self._agreement(column, quantity, chain)[0] for chain in (own, self.right))
+        if numbers and self._is_better_named(column, label, numbers, own):
+            return 0.0
         named = label >= max(0.5, column.run.meaning.best - 0.08)
         if quantity.is_uncertainty and label >= 0.5 and self._is_near(column, quantity, own):
             named, numbers = True, max(numbers, SAME_SHAPE)
@@ -171,6 +173,15 @@ class Results:
             + numbers
             + 0.05 * (max(0, column.affinity) + 2 * column.in_table)
             - 0.0001 * column.run.line
+        )
+
+    def _is_better_named(self, column: Column, label: float, numbers: float, own: Chain) -> bool:
+        """Whether a quantity still to be found suits the label better and the numbers as well."""
+        return any(
+            column.run.meaning.score(other.id) > label + 0.05
+            and not self.part.first(other.id)
+            and self._agreement(column, other, own)[0] >= numbers
+            for other in self.wanted
         )
 
     def _label(self, column: Column, quantity: Quantity) -> float:
@@ -244,6 +255,9 @@ class Results:
 
     def _entry(self, column: Column, quantity: Quantity) -> Entry:
         entry = entry_at(column.run, list(column.positions), quantity)
+        is_setting = quantity.keys.once or quantity.section != self.section.id
+        if is_setting and len(column.places()) == 1:
+            entry = single(entry)
         return replace(entry, sure=self._label(column, quantity))
 
     def _read(self, column: Column, quantity: Quantity, chain: Chain) -> Entry:

@@ -179,14 +179,20 @@ def find_runs(sheet: Sheet, vocabulary: Vocabulary) -> list[Run]:
     runs = [run for down in (True, False) for run in _View(sheet, down, vocabulary).runs()]
     through = {(run.down, run.place(p)): run for run in runs for p in run.cells}
     for run in runs:
-        others = {p: through[not run.down, run.place(p)] for p in run.cells}
-        lost = {p for p, other in others.items() if _strength(other) > _strength(run)}
-        run.crossed = 2 * len(lost) > len(run.cells)
-        if run.breaks:
-            # What stands below a table under labels of its own is not part of it.
-            for position, other in others.items():
-                if position >= run.breaks[0] and other.meaning.best >= SURE:
-                    del run.cells[position]
+        # What stands beyond an empty row under labels of its own is not part of the run.
+        for position in [p for p in run.cells if run.breaks and p >= run.breaks[0]]:
+            other = through[not run.down, run.place(position)]
+            is_labelled = other.meaning.best >= SURE or other.meaning.bare_uncertainty
+            if is_labelled and not (other.breaks and run.line >= other.breaks[0]):
+                del run.cells[position]
+    for run in runs:
+        others = [through[not run.down, run.place(position)] for position in run.cells]
+        others = [other for other in others if run.line in other.cells]
+        own = _strength(run)
+        lost = sum(_strength(other) > own + 0.15 for other in others)
+        # A row with a different quantity in each column is a row, whatever its caption names.
+        named = {other.meaning.likeliest for other in others if _strength(other) >= SURE}
+        run.crossed = 2 * lost > len(run.cells) or len(named) > max(2, 0.6 * len(run.cells))
     return runs
 
 
@@ -197,5 +203,5 @@ def _strength(run: Run) -> float:
         if best >= 0.4
         else 0.3
         if run.meaning.scratch or run.meaning.bare_uncertainty
-        else 0.1 * bool(run.texts)
+        else 0.0
     )

@@ -138,7 +138,10 @@ def _follows(first: Run, second: Run) -> bool:
 def _rank(run: Run, place: Place) -> tuple[bool, float]:
     """A label right before the number outweighs the header of a column that it happens to be in."""
     adjacent = run.place(run.first) == place
-    return run.meaning.best >= 0.5, run.meaning.best + 0.3 * adjacent + 0.001 * (not run.down)
+    return (
+        run.meaning.best >= 0.5,
+        run.meaning.best + 0.3 * adjacent - 0.6 * run.crossed + 0.001 * (not run.down),
+    )
 
 
 def _as_uncertainty(texts: tuple[str, ...], vocabulary: Vocabulary, only: bool) -> Meaning:

@@ -126,7 +126,7 @@ def _in_reading_order(blocks: list[Block]) -> list[Block]:
             block.scalars[0].run is None,
             fullness[sheet] < 0.7 * most,
             sheets.index(sheet),
-            row // 3,
+            row if block.line[1] else row // 3 * 3,
             column,
             row,
         )

@@ -68,6 +68,17 @@ class Rounded(Struct, frozen=True):
         )
 
 
+class Listed(Struct, frozen=True):
+    """Items joined as in a sentence: "v, Re and λ"."""
+
+    items: tuple[object, ...]
+
+    def render(self, language: Language) -> str:
+        last = show(self.items[-1], language)
+        joint = " i " if language == "pl" else " and "
+        return show(self.items[:-1], language) + joint + last if len(self.items) > 1 else last
+
+
 def say(key: str, language: Language, /, **values: object) -> str:
     return Message(key, **values).render(language)
 

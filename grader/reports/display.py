@@ -29,9 +29,24 @@ def mistakes(result: Result) -> Iterator[tuple[Finding, float, str]]:
         if cells := [cell for finding in rest for cell in finding.cells]:
             key = "report.also-in" if first.severity == "error" else "report.also-at"
             texts.append(say(key, result.language, cells=cells))
-        elif first.code == "missing-result":
-            texts += [finding.message for finding in rest]
+        elif first.code == "missing-result" and rest:
+            texts = _missing_together(result, [first, *rest])
         yield first, sum(finding.deduction for finding in (first, *rest)), " ".join(texts)
+
+
+def _missing_together(result: Result, findings: list[Finding]) -> list[str]:
+    symbols = {value.quantity: value.symbol for value in result.values}
+    if len({finding.section for finding in findings}) == len(findings) <= 2:
+        return [finding.message for finding in findings]
+    return [
+        say(
+            "report.also-missing",
+            result.language,
+            section=result.sections[section or ""],
+            symbols=[symbols.get(f.quantity or "", f.quantity) for f in group],
+        )
+        for section, group in groupby(findings, lambda finding: finding.section)
+    ]
 
 
 def heading(value: Value) -> str:
@@ -54,6 +69,6 @@ def difference(value: Value, language: Language) -> str:
     if value.reported is None or not value.reference:
         return ""
     ratio = value.reported / value.reference
-    if 0 < ratio < 0.5 or ratio >= 2:
+    if 0 < ratio < 0.6 or ratio > 1.7:
         return ("×" if ratio > 1 else "÷") + number(max(ratio, 1 / ratio), language, 3)
     return decimal_mark(f"{round(100 * (ratio - 1), 1) + 0.0:+.1f} %", language)

@@ -23,7 +23,13 @@ _STYLES = {
 def print_result(
     console: Console, result: Result, show_all: bool = False, verbose: bool = False
 ) -> None:
-    parts = [_heading(result), _criteria(result), *_findings(result), *_values(result, show_all)]
+    parts = [
+        _heading(result),
+        Text(),
+        _criteria(result),
+        *_findings(result),
+        *_values(result, show_all),
+    ]
     for part in (*parts, *(_locations(result) if verbose else ())):
         console.print(part)
 
@@ -64,7 +70,7 @@ def _criteria(result: Result) -> RenderableType:
         table.add_row(
             Text(criterion.name), Text(f"{score} / {most}", "green" if score == most else "red")
         )
-    return Padding(table, (1, 0, 0, 0), expand=False)
+    return table
 
 
 def _findings(result: Result) -> Iterator[RenderableType]:

@@ -109,13 +109,21 @@ def _optional(formula: str) -> Tree | None:
 
 
 def _slip(keys: SlipKeys) -> Slip:
-    return Slip(keys.code, parse(keys.formula), keys.why, _optional(keys.when), keys.severity)
+    return Slip(
+        keys.code,
+        parse(keys.formula),
+        keys.why,
+        _optional(keys.when),
+        keys.severity,
+        _optional(keys.instead_of),
+    )
 
 
 def _needs(quantity: Quantity) -> list[str]:
     trees = [quantity.formula, *(quantity.accept or ())]
     for variant in (*quantity.choices, *quantity.slips):
         trees += [variant.tree, variant.when]
+    trees += [slip.instead_of for slip in quantity.slips]
     return [name for tree in trees if tree for name in names(tree)]
 
 

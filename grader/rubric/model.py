@@ -23,6 +23,7 @@ class Slip:
     why: Words
     when: Tree | None = None
     severity: Severity | None = None
+    instead_of: Tree | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -27,6 +27,7 @@ class SlipKeys(Table, frozen=True):
     code: str
     formula: str
     why: Words
+    instead_of: str = ""
     when: str = ""
     severity: Severity | None = None
 
