@@ -47,7 +47,9 @@ class RubricError(LabgradeError):
 
 def _line_of(path: tuple[str, ...], text: str, name: str) -> int:
     """The line whose table and key share most of the path; of equals, one that holds `name`."""
-    best, table, key = (0, False, 0), [], []
+    best = (0, False, 0)
+    table: list[str] = []
+    key: list[str] = []
     for number, line in enumerate(text.split("\n"), 1):
         if header := re.match(r"\s*\[+([\w.\- \"]+)\]+\s*(?:#.*)?$", line):
             table, key = re.findall(r"[\w-]+", header[1]), []

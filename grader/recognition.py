@@ -45,7 +45,7 @@ def recognise(
 
 
 def _is_whole(rubric: Rubric, submission: Submission) -> bool:
-    """With every series and most results found under their own labels, no other lab need be tried."""
+    """With every series and most results found by their labels, no other lab need be tried."""
     parts = {part.id: part for part in submission.parts}
     series = [section.id for section in rubric.worked if section.is_series]
     shown = [

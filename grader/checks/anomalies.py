@@ -98,7 +98,7 @@ def _issue(sheet: Worksheet, trend: TrendKeys, line: Line, point: int, residual:
 def _culprit(
     sheet: Worksheet, trend: TrendKeys, line: Line, point: int
 ) -> tuple[Node, float] | None:
-    """Any reading can be changed to put the point on the line. The likely one then runs smoothly."""
+    """Changing any reading can put the point on the line. The culprit then runs smoothly."""
     given = {
         id: node.right
         for id, node in sheet.nodes.items()

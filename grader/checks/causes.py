@@ -186,15 +186,11 @@ class _Diagnosis:
                 evaluate_at(tree, inputs, point) * first.factor or 1e-300
             )
             for second, factor in scalings:
-                if (
-                    second is not first
-                    and abs(needed / factor - 1) < 0.1
-                    and self._error(first, factor) <= _NEARLY
-                ):
-                    if first.cause.misread.keys().isdisjoint(second.cause.misread) and not (
-                        first.tree and second.tree
-                    ):
-                        return [replace(first.cause, scale=0.0), replace(second.cause, scale=0.0)]
+                overlap = first.cause.misread.keys() & second.cause.misread
+                if second is first or overlap or (first.tree and second.tree):
+                    continue
+                if abs(needed / factor - 1) < 0.1 and self._error(first, factor) <= _NEARLY:
+                    return [replace(first.cause, scale=0.0), replace(second.cause, scale=0.0)]
         return []
 
     def _factor(self, candidate: Candidate) -> float:

@@ -56,11 +56,11 @@ def judge_charts(workbook: Workbook, rubric: Rubric, worksheets: list[Worksheet]
                 for series in _points(chart, keys, sheets[s])
             }
         judged = [(*_lacks(chart, keys, sheets), chart) for chart in showing.get(id, [])]
-        share, lacks, chart = min(judged, key=lambda one: one[0], default=(_ABSENT, [], None))
+        share, lacks, best = min(judged, key=lambda one: one[0], default=(_ABSENT, [], None))
         if share:
             fact = (
-                Message("finding.chart-lacks", chart=keys.name, sheet=chart.sheet, lacks=lacks)
-                if chart
+                Message("finding.chart-lacks", chart=keys.name, sheet=best.sheet, lacks=lacks)
+                if best
                 else Message("finding.chart-absent", chart=keys.name)
             )
             section = keys.sections[0] if len(keys.sections) == 1 else ""

@@ -31,15 +31,12 @@ def judge_given(sheet: Worksheet, node: Node, entry: Entry) -> None:
 
 def judge_copies(sheet: Worksheet, node: Node) -> None:
     """A conversion or a mean must agree with what it is taken from."""
+    steps = node.entry.steps if node.entry else None
     for copy in sheet.part.entries.get(node.id, [])[1:]:
         if len(copy.values) != len(node.own) and len(node.own) > 1:
             continue
         fitting = next(
-            (
-                v
-                for v in (node.own, *node.others, node.right)
-                if not misses(copy, v, node.entry and node.entry.steps)
-            ),
+            (v for v in (node.own, *node.others, node.right) if not misses(copy, v, steps)),
             None,
         )
         if fitting:
@@ -53,7 +50,7 @@ def judge_copies(sheet: Worksheet, node: Node) -> None:
                     for i, x in enumerate(node.own)
                 ]
             continue
-        points = misses(copy, node.own, node.entry and node.entry.steps)
+        points = misses(copy, node.own, steps)
         ratio = is_unit_ratio(copy, node.own, points, copy.quantity)
         cause = (
             conversion_cause(ratio)

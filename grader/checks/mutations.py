@@ -19,9 +19,9 @@ class Mutation(NamedTuple):
 
 
 CODES = {
-    "log": "log-base", "factor": "wrong-factor", "power": "wrong-exponent", "root": "wrong-exponent",
-    "sign": "wrong-sign", "term": "missing-term", "dropped": "wrong-factor",
-    "inverted": "wrong-exponent", "brackets": "wrong-exponent",
+    "log": "log-base", "factor": "wrong-factor", "power": "wrong-exponent",
+    "root": "wrong-exponent", "sign": "wrong-sign", "term": "missing-term",
+    "dropped": "wrong-factor", "inverted": "wrong-exponent", "brackets": "wrong-exponent",
 }  # fmt: skip
 
 

@@ -97,8 +97,8 @@ class Slips:
         causes: dict[str, Cause] = {}
         for name, node in self.sources.items():
             quantity, vector = node.quantity, self.inputs[name]
-            shown = [e for e in self.sheet.part.entries.get(name, []) if node.entry] or [None]
-            for entry in shown:
+            shown = self.sheet.part.entries.get(name, []) if node.entry else []
+            for entry in shown or (None,):
                 for text in [entry.unit] if entry else quantity.usual_units:
                     unit = any_unit(text)
                     if (

@@ -51,15 +51,10 @@ def propagation_tree(way: Way, of: str) -> Tree:
         factor = term.power if is_product else term.sensitivity[0] * abs(way.base[0])
         part = part if abs(factor - 1) < 1e-4 else ("*", ("number", float(f"{factor:.4g}")), part)
         squares.append(("/", part, ("name", term.of.id)) if is_product else part)
-    total = (
-        squares[0]
-        if len(squares) == 1
-        else (
-            "call",
-            "sqrt",
-            reduce(lambda a, b: ("+", a, b), (("^", s, ("number", 2.0)) for s in squares)),
-        )
-    )
+    total = squares[0]
+    if len(squares) > 1:
+        squares = [("^", part, ("number", 2.0)) for part in squares]
+        total = ("call", "sqrt", reduce(lambda a, b: ("+", a, b), squares))
     return ("*", ("name", of), total) if is_product else total
 
 

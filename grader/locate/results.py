@@ -122,7 +122,7 @@ class Results:
                 self._take(column, self._read(column, quantity, self.right))
 
     def _outbid(self, column: Column, quantity: Quantity) -> bool:
-        """A column that names the quantity, in the series' own table, is the answer even if wrong."""
+        """A column that names the quantity outright is the student's answer, even if wrong."""
         label = column.run.meaning.score(quantity.id)
         return any(
             other is not column

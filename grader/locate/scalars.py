@@ -67,10 +67,10 @@ def find_scalars(
             found.append(Scalar(place, cell, vocabulary.meaning(f"[{cell.unit}]")))
     for name, area in workbook.names.items():
         place = (area.sheet, area.top, area.left)
-        cell = cells.get(area.sheet, {}).get(place[1:])
+        named = cells.get(area.sheet, {}).get(place[1:])
         single = (area.top, area.left) == (area.bottom, area.right)
-        if single and cell and cell.kind == "number" and place not in labelled:
-            found.append(Scalar(place, cell, vocabulary.meaning(name)))
+        if single and named and named.kind == "number" and place not in labelled:
+            found.append(Scalar(place, named, vocabulary.meaning(name)))
     for name, number in workbook.named_numbers.items():
         if sheets:
             found.append(

@@ -11,7 +11,8 @@ def _words(text: str) -> frozenset[str]:
 
 
 UNCERTAINTY = _words(
-    "niepewnosc niepewnosci niep niepew uncertainty uncertainties unc uncert sigma ± dokladnosc accuracy"
+    "niepewnosc niepewnosci niep niepew "
+    "uncertainty uncertainties unc uncert sigma ± dokladnosc accuracy"
 )
 MAYBE_UNCERTAINTY = _words(f"err error errors blad bledy dzialka resolution {DELTA} {SMALL_DELTA}")
 RELATIVE = _words("wzgledna wzgledny wzgl relative rel procentowa procentowy percent")
@@ -31,7 +32,8 @@ NEUTRAL = (
     )
 )
 SCRATCH = _words(
-    "ln log lg sqrt pierwiastek partial pochodna derivative suma sum skladnik udzial iteracja iteration iter"
+    "ln log lg sqrt pierwiastek partial pochodna derivative suma sum "
+    "skladnik udzial iteracja iteration iter"
 )
 """A label that begins with one of these heads a step on the way, not the quantity itself."""
 GENERAL = (

@@ -142,12 +142,8 @@ def _steps(sheet: Worksheet, language: Language) -> Iterator[Step]:
         if node.id in needed and node.tree:
             needed |= sheet.inputs(node.tree).keys()
     for node in sheet.nodes.values():
-        if node.id in needed and node.tree and node.quantity.is_result:
-            if working := formula_working(sheet, node, node.tree, sheet.right(node.tree), 0):
-                spread = node.spread[0] if node.spread[0] > 0 else None
-                yield Step(
-                    sheet.part.id,
-                    node.id,
-                    node.quantity.name.render(language),
-                    example(working, language, spread),
-                )
+        tree = node.tree if node.id in needed and node.quantity.is_result else None
+        if tree and (working := formula_working(sheet, node, tree, sheet.right(tree), 0)):
+            spread = node.spread[0] if node.spread[0] > 0 else None
+            name = node.quantity.name.render(language)
+            yield Step(sheet.part.id, node.id, name, example(working, language, spread))

@@ -121,9 +121,8 @@ def _slip(keys: SlipKeys) -> Slip:
 
 def _needs(quantity: Quantity) -> list[str]:
     trees = [quantity.formula, *(quantity.accept or ())]
-    for variant in (*quantity.choices, *quantity.slips):
-        trees += [variant.tree, variant.when]
-    trees += [slip.instead_of for slip in quantity.slips]
+    trees += [tree for choice in quantity.choices for tree in (choice.tree, choice.when)]
+    trees += [tree for slip in quantity.slips for tree in (slip.tree, slip.when, slip.instead_of)]
     return [name for tree in trees if tree for name in names(tree)]
 
 

@@ -24,7 +24,8 @@ def _elementary(name: str) -> Callable[[Number], Number]:
 
 
 def nominal(x: Number) -> float:
-    return float(getattr(x, "nominal_value", x))
+    value: float = getattr(x, "nominal_value", x)
+    return value
 
 
 def _mean(xs: Sequence[Number]) -> Number:

@@ -82,7 +82,7 @@ def read_document(text: str) -> Document:
     if document["extends"] not in shipped():
         with place("extends"):
             raise LabgradeError.unknown("rubric.parent", str(document["extends"]), shipped())
-    return _merged(read_document(rubric_text(document["extends"])), document)
+    return dict(_merged(read_document(rubric_text(document["extends"])), document))
 
 
 def _merged(base: Any, changes: Any) -> Any:

@@ -1,0 +1,38 @@
+"""Model-written workbooks in free layouts, against their model-labelled answer keys."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from grader import check
+from tests.conftest import column
+
+CASES = sorted(p for p in (Path(__file__).parent / "cases").glob("*/*") if p.suffix != ".json")
+
+
+def concerns(finding, mistake):
+    return finding.section in mistake["sections"] and finding.quantity in mistake["quantities"]
+
+
+def is_really_absent(finding):
+    """The keys do not list charts and fits that a team left out."""
+    return finding.code == "missing-result" and finding.criterion in ("charts", "fit")
+
+
+@pytest.mark.parametrize("path", CASES, ids=lambda path: path.name)
+def test_case(path):
+    key = json.loads(path.with_suffix(".expected.json").read_text(encoding="utf-8"))
+    result = check(path)
+    assert (result.lab, result.status) == (key["lab"], "graded")
+    for section, quantities in key["reference"].items():
+        for quantity, wanted in quantities.items():
+            assert column(result, section, quantity) == pytest.approx(wanted, rel=0.02)
+    findings = [finding for finding in result.findings if finding.severity != "note"]
+    for mistake in key["mistakes"]:
+        assert {f.code for f in findings if concerns(f, mistake)} & set(mistake["codes"]), mistake
+    charged = [f for f in findings if f.severity == "error" and not is_really_absent(f)]
+    assert [f.message for f in charged if not any(concerns(f, m) for m in key["mistakes"])] == []
+    flagged = {(f.section, p) for f in findings if f.code == "anomalous-point" for p in f.points}
+    flagged -= {(a["section"], a["point"]) for a in key.get("doubtful", ())}
+    assert flagged == {(a["section"], a["point"]) for a in key["anomalies"]}
