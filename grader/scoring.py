@@ -84,11 +84,9 @@ def _costs(rubric: Rubric, issue: Issue) -> dict[str, float]:
         issue.section if issue.section in rubric.sections else issue.section.rpartition("-")[0]
     )
     for quantity in issue.missing:
-        if name := criterion_of(rubric, section, quantity):
+        if name := rubric.criterion_of(section, quantity):
             required = sum(
-                criterion_of(rubric, s, q) == name
-                for s, ids in rubric.required.items()
-                for q in ids
+                rubric.criterion_of(s, q) == name for s, ids in rubric.required.items() for q in ids
             )
             costs[name] = costs.get(name, 0) + criteria[name].points / required
     for name, criterion in criteria.items():
@@ -102,21 +100,8 @@ def _costs(rubric: Rubric, issue: Issue) -> dict[str, float]:
     if (
         not issue.missing
         and not issue.criterion
-        and (name := criterion_of(rubric, section, issue.quantity))
+        and (name := rubric.criterion_of(section, issue.quantity))
     ):
         weight = rubric.keys.codes.get(issue.code, CodeKeys()).weight
         costs[name] = criteria[name].points * criteria[name].penalty * weight
     return costs
-
-
-def criterion_of(rubric: Rubric, section: str, quantity: str) -> str | None:
-    """The criterion that names the quantity most exactly."""
-    known = rubric.sections.get(section)
-    if known is None or quantity not in known.quantities:
-        return None
-    section = known.quantities[quantity].section
-    for pattern in (f"{section}.{quantity}", f"{section}.*", quantity):
-        for name, criterion in rubric.keys.criteria.items():
-            if pattern in criterion.covers or pattern in criterion.requires:
-                return name
-    return next((name for name, c in rubric.keys.criteria.items() if c.checks == "values"), None)

@@ -102,6 +102,7 @@ _WITHOUT_SLASH = {
     "ls": "l/s", "cm3s": "cm3/s", "dm3s": "dm3/s",
 }  # fmt: skip
 
+_LEADING_POWER = r"^(?:[x×*·⋅]\s*)?(?:10\s*\^\s*\(?|10(?=-)|1e)(-?\d{1,2})\)?"
 _REWRITES = [
     (re.compile(pattern, re.IGNORECASE), replacement)
     for pattern, replacement in (
@@ -109,8 +110,11 @@ _REWRITES = [
         (r"^(?:°|st\.?|stopni\w*|deg|degrees|celsius)$", "degC"),
         (r"\b(mm|cm|m)[\s_]*(?:h_?2[o0]|sl\w*\.?\s*(?:wody|w\.?|h2o)|w\.?[cg]\b\.?)", r"\1WC"),
         # Energy and cost are by the year in any case.
-        (r"(?<=\w)\s*(?:(?:/|\bna |\bper |\bza )\s*(?:rok|r|year|yr|y|a|annum)|rocznie)\.?$", ""),
-        (r"^(?:[x×*·⋅]\s*)?(?:10\s*\^\s*\(?|10(?=-)|1e)(-?\d{1,2})\)?", r"1e\1 "),
+        (
+            r"(?<=\w)\s*(?:(?:[/_]|\bna |\bper |\bza )\s*(?:rok|r|year|yr|y|a|annum)|rocznie|(?-i: p\.?a)|\bannually)\.?$",
+            "",
+        ),
+        (_LEADING_POWER, r"1e\1 "),
         (r"\s+(?:per|na)\s+", "/"),
         (r"\*\*|[\^{}]", ""),
     )
@@ -125,7 +129,7 @@ def readings(text: str) -> tuple[Unit, ...]:
     >>> [unit.scale for unit in readings("mL s-1")], readings("Re")
     ([1e-06], ())
     """
-    if len(text) > 40:
+    if len(text) > 40 or text.count("(") != text.count(")"):
         return ()
     plain = _plain(text)
     if plain in ("-", "–", "—"):
@@ -145,7 +149,18 @@ def is_unit(text: str) -> bool:
 
 
 def unit_of(text: str, dimension: Dimension) -> Unit | None:
-    return next((unit for unit in readings(text) if unit.dimension == dimension), None)
+    """A bare power of ten, as in "Q·10^6", scales the SI unit of any dimension."""
+    found = readings(text)
+    if found and re.fullmatch(r"1e-?\d+", text):
+        return Unit(found[0].scale, dimension)
+    return next((unit for unit in found if unit.dimension == dimension), None)
+
+
+def with_power_reversed(text: str) -> str:
+    """A header "Q ×10^6" means Q·10⁶ to some and 10⁶ times the unit to others."""
+    plain = re.sub(_LEADING_POWER, r"1e\1 ", _plain(text))
+    match = re.match(r"1e(-?\d+)(.*)", plain)
+    return f"1e{-int(match[1])}{match[2]}".strip() if match else ""
 
 
 def has_time(dimension: Dimension) -> bool:

@@ -211,10 +211,10 @@ def lay_out(tables, layout="stacked", corner=(0, 0), sheet="Arkusz1", titles=TIT
                 [math.log(abs(values[section, q, p])) for p in range(size(table))]
                 for q in ("Re", "lambda")
             ]
-            b, ln_a = statistics.linear_regression(*logs) if len(set(logs[0])) > 1 else (0, 0)
+            b, ln_a = statistics.linear_regression(*logs) if len(set(logs[0])) > 1 else ("-", 0)
             for row, (label, number) in enumerate((("a", math.exp(ln_a)), ("b", b)), height + 2):
                 texts[name, top + row, left] = f"{label} ="
-                texts[name, top + row, left + 1] = float(f"{number:.4g}")
+                texts[name, top + row, left + 1] = "-" if b == "-" else float(f"{number:.4g}")
             height += 3
         if layout == "beside":
             left += width + 1

@@ -46,6 +46,9 @@ def mark(submission: Submission, rubric: Rubric) -> Marking:
     issues += report_mistakes(worksheets)
     for sheet in worksheets:
         issues += [*judge_measurements(sheet), *find_anomalies(sheet)]
+    issues = list(
+        {(i.code, i.section, i.quantity, i.cells, i.mistake or id(i)): i for i in issues}.values()
+    )
     charts = judge_charts(submission.workbook, rubric, worksheets)
     issues += charts.issues + find_missing(submission, rubric, worksheets, charts)
     return Marking(submission, worksheets, issues, charts)

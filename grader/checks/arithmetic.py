@@ -1,15 +1,19 @@
 """Judge each number against the raw readings and against the student's own previous step."""
 
+from dataclasses import replace
+
 from grader.checks.causes import diagnose
 from grader.checks.constants import judge_constant, judge_copies, judge_given
 from grader.checks.findings import Cause
 from grader.checks.inference import infer_input
 from grader.checks.matching import Match, best_match, depends_on, holds
+from grader.checks.nameless import adopt, find_nameless
 from grader.checks.tolerance import misses
 from grader.checks.verdicts import record, withdraw
 from grader.checks.worksheet import Fault, Node, Worksheet, alike
+from grader.locate.entries import Entry
 from grader.locate.labels import SURE
-from grader.locate.model import Entry
+from grader.messages import Words
 from grader.rubric.evaluation import evaluate, known
 from grader.rubric.formula import names
 
@@ -24,12 +28,21 @@ def judge_values(sheet: Worksheet) -> None:
                 sheet.work_out_unshown(node)
         elif node.entry is None:
             sheet.work_out_unshown(node)
+            _look_among_the_nameless(sheet, node)
         elif node.id in sheet.part.sources or (quantity.is_given and node.id not in sheet.fixed):
             judge_given(sheet, node, node.entry)
         elif quantity.is_result:
             _judge_result(sheet, node, node.entry)
         else:
             judge_constant(sheet, node, node.entry)
+
+
+def _look_among_the_nameless(sheet: Worksheet, node: Node) -> None:
+    if node.quantity.is_result and known(node.own) and (entry := find_nameless(sheet, node)):
+        entry = replace(entry, sure=SURE)
+        adopt(sheet, node, entry)
+        node.blame = set()
+        _judge_result(sheet, node, entry)
 
 
 def _judge_result(sheet: Worksheet, node: Node, entry: Entry) -> None:
@@ -48,7 +61,12 @@ def _judge_result(sheet: Worksheet, node: Node, entry: Entry) -> None:
     off = set(misses(entry, node.right))
     wrong = [point for point in match.misses if point in off]
     causes = diagnose(sheet, node, entry, match, wrong) if wrong else []
-    if wrong and not causes and _is_in_doubt(sheet, node, entry, match):
+    is_far_fetched = (
+        entry.sure < SURE
+        and len(entry.values) == 1
+        and not all(isinstance(c.why, Words) for c in causes)
+    )
+    if wrong and (not causes or is_far_fetched) and _is_in_doubt(sheet, node, entry, match):
         return
     _note_what_was_used(sheet, node, match, missed=bool(wrong))
     carried = off - set(wrong) if node.blame else set()
@@ -77,6 +95,8 @@ def _is_in_doubt(sheet: Worksheet, node: Node, entry: Entry, match: Match) -> bo
                 *(other for other in rest if other is not node.entry),
             ]
             _judge_result(sheet, node, node.entry)
+        else:
+            _look_among_the_nameless(sheet, node)
         return True
     if sheet.base and any(
         sheet.is_unstated(source) and not source.confirmed and source.quantity.default is None
@@ -116,15 +136,14 @@ def _note_what_was_used(sheet: Worksheet, node: Node, match: Match, missed: bool
         if source is None:
             continue
         used = match.inputs[name]
-        is_right = alike(used, source.right) or not source.blame
+        is_right = not source.is_off(used)
         if not is_right:
             node.blame |= source.blame
             for root in source.blame:
                 for fault in root.faults:
-                    fault.followed |= (
-                        root is not source
-                        or len(root.faults) == 1
-                        or alike(used, fault.entry.values)
+                    is_own = root.entry is None or fault.entry.places == root.entry.places
+                    fault.followed |= alike(used, fault.entry.values) or (
+                        is_own and (root is not source or used is root.own)
                     )
         elif not missed and not source.confirmed and (source.faults or _may_be_inferred(source)):
             source.confirmed = depends_on(match, name)

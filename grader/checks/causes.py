@@ -11,7 +11,7 @@ from grader.checks.sliding import slid_formula, slid_inputs
 from grader.checks.slips import Candidate, Slips
 from grader.checks.tolerance import inherited_slack
 from grader.checks.worksheet import SMALLEST_ERROR, Node, Values, Worksheet
-from grader.locate.model import Entry
+from grader.locate.entries import Entry
 from grader.messages import Message
 from grader.rubric.evaluation import Vector, at, evaluate, evaluate_at
 from grader.rubric.formula import Tree, aggregates

@@ -5,10 +5,12 @@ from dataclasses import replace
 
 from grader.checks.charts import ChartMarks
 from grader.checks.findings import Issue
+from grader.checks.nameless import spare_readings
 from grader.checks.worksheet import Node, Worksheet
+from grader.locate.entries import Entry
 from grader.locate.model import Submission
 from grader.messages import Message
-from grader.rubric.evaluation import Vector
+from grader.rubric.evaluation import known
 from grader.rubric.model import Quantity, Rubric
 
 _LEAST_FILLED = 0.6
@@ -68,9 +70,8 @@ def _in_section(sheet: Worksheet, required: list[Quantity], charts: ChartMarks) 
         if node in fits:
             continue
         quantity = node.quantity
-        if cells := next(
-            (cells for numbers, cells in sheet.part.unidentified if _may_be(numbers, node)), None
-        ):
+        near = (e for readings in spare_readings(sheet, node) for e in readings if _may_be(e, node))
+        if not node.entry and (cells := next((entry.ranges() for entry in near), None)):
             fact = Message(
                 "review.column", symbol=quantity.symbol, name=f"{id}.{node.id}", cells=cells[0]
             )
@@ -106,9 +107,13 @@ def _is_shown(node: Node) -> bool:
     ) >= _LEAST_FILLED * len(node.entry.cells)
 
 
-def _may_be(numbers: Vector, node: Node) -> bool:
-    """Whether a column that we could not name is near enough to be this one."""
-    ratios = [
-        abs(x / y) for x, y in zip(numbers, node.right, strict=False) if y and x == x and y == y
-    ]
-    return bool(ratios) and min(ratios) > 0.2 and max(ratios) < min(5, 1.5 * min(ratios))
+def _may_be(entry: Entry, node: Node) -> bool:
+    """Whether numbers that we could not name are near enough to be this result."""
+    pairs = zip(entry.values, node.own if known(node.own) else node.right, strict=False)
+    ratios = [abs(x / y) for x, y in pairs if x == x and abs(y) > 0]
+    limit = 2.5 if node.quantity.is_uncertainty else 1.3
+    return (
+        bool(ratios)
+        and not entry.relative
+        and 1 / limit < min(ratios) <= max(ratios) < min(limit, 1.5 * min(ratios))
+    )

@@ -9,7 +9,7 @@ from grader.checks.tolerance import misses
 from grader.checks.unit_slips import conversion_cause, is_unit_ratio, unit_ratios
 from grader.checks.verdicts import record
 from grader.checks.worksheet import Fault, Node, Worksheet, alike
-from grader.locate.model import Entry
+from grader.locate.entries import Entry
 from grader.messages import Message
 from grader.rubric.evaluation import Vector, at, evaluate, known
 
@@ -31,7 +31,7 @@ def judge_given(sheet: Worksheet, node: Node, entry: Entry) -> None:
 
 def judge_copies(sheet: Worksheet, node: Node) -> None:
     """A conversion or a mean must agree with what it is taken from."""
-    steps = node.entry.steps if node.entry else None
+    steps = node.entry.steps if node.entry and node.quantity.is_result and node.tree else None
     for copy in sheet.part.entries.get(node.id, [])[1:]:
         if len(copy.values) != len(node.own) and len(node.own) > 1:
             continue

@@ -6,7 +6,7 @@ from itertools import islice, product
 from grader.checks.matching import plans
 from grader.checks.tolerance import inherited_slack, misses
 from grader.checks.worksheet import Node, Values, Worksheet
-from grader.locate.model import Entry
+from grader.locate.entries import Entry
 from grader.rubric.evaluation import evaluate, evaluate_at
 from grader.rubric.formula import Tree, names
 

@@ -7,7 +7,7 @@ from itertools import combinations, islice, product
 
 from grader.checks.tolerance import gap, inherited_slack, misses
 from grader.checks.worksheet import SMALLEST_ERROR, Node, Values, Worksheet
-from grader.locate.model import Entry
+from grader.locate.entries import Entry
 from grader.rubric.evaluation import NAN, Vector, at, evaluate, known
 from grader.rubric.formula import Tree, aggregates, names
 from grader.rubric.model import Choice

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from grader.checks.findings import Issue
 from grader.checks.worksheet import Node, Worksheet
-from grader.locate.model import Entry
+from grader.locate.entries import Entry
 from grader.messages import Message, Rounded
 from grader.rubric.evaluation import evaluate, known
 from grader.rubric.formula import parse
@@ -209,7 +209,7 @@ def _unstated(sheet: Worksheet) -> Iterator[Issue]:
             sheet.is_unstated(node)
             and node.quantity.keys.tabulated
             and known(node.right)
-            and not any(n.entry or n.assumed for n in users)
+            and not any(n.entry or n.assumed or n.confirmed for n in users)
         ):
             fact = Message(
                 "finding.assumed",

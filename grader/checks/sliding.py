@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from grader.checks.findings import Cause
 from grader.checks.worksheet import Values, Worksheet
-from grader.locate.model import Entry
+from grader.locate.entries import Entry
 from grader.messages import Message
 from grader.rubric.evaluation import NAN, Vector
 from grader.rubric.formula import Tree

@@ -8,7 +8,7 @@ from grader.checks.matching import Match, accepted, holds
 from grader.checks.mutations import CODES, mutations
 from grader.checks.unit_slips import unit_ratios
 from grader.checks.worksheet import Node, Values, Worksheet, alike
-from grader.locate.model import Entry
+from grader.locate.entries import Entry
 from grader.messages import Message, Words
 from grader.rubric.evaluation import Vector, evaluate, known
 from grader.rubric.formula import Tree
@@ -49,10 +49,10 @@ class Slips:
         yield from self._from_rubric()
         yield from self._left_in_unit()
         yield from self._confusions()
-        yield from self._conversions()
-        yield from self._mutations(("log", "factor", "power", "root"))
         yield from self._swaps()
-        yield from self._mutations(("sign", "term", "dropped", "inverted", "brackets"))
+        yield from self._mutations(("log", "power", "root", "sign", "term"))
+        yield from self._conversions()
+        yield from self._mutations(("factor", "dropped", "inverted", "brackets"))
         for factor in _STRAY_FACTORS:
             yield Candidate(
                 Cause("wrong-factor", Message("cause.stray-factor", factor=factor)), factor=factor

@@ -45,6 +45,10 @@ class Way:
     tainted: bool
     tree: Tree
 
+    @property
+    def is_whole(self) -> bool:
+        return all(term.spread for term in self.terms)
+
     def result(self, size: int) -> Vector:
         return [
             abs(at(self.base, i)) * math.hypot(*(term.relative(i) for term in self.terms))
@@ -76,11 +80,7 @@ def _ways(sheet: Worksheet, of: Node, generous: bool) -> Iterator[Way]:
                 if any(term.spread != shared[term.uncertainty] for term in kept):
                     continue
                 for base in of.options() if kept else ():
-                    tainted = (
-                        as_used
-                        or any(term.tainted for term in kept)
-                        or (bool(of.blame) and not alike(base, of.right))
-                    )
+                    tainted = as_used or any(term.tainted for term in kept) or of.is_off(base)
                     yield Way(base, kept, tainted, tree)
 
 
@@ -131,9 +131,7 @@ def _terms(sheet: Worksheet, tree: Tree, generous: bool) -> list[list[Term | Non
                         for i, s in enumerate(sensitivity)
                     ]
                 )
-                off = (of.blame and not alike(value, of.right)) or (
-                    uncertainty.blame and spread is uncertainty.own
-                )
+                off = of.is_off(value) or (uncertainty.blame and spread is uncertainty.own)
                 options.append(Term(of, uncertainty, rescaled, spread, bool(off)))
         found.append(options + [None] * quantity.keys.optional)
     return found

@@ -1,7 +1,7 @@
 """Whether a student's number equals a calculated one, allowing for rounding and nothing else."""
 
 from grader.checks.worksheet import SMALLEST_ERROR, Values, Worksheet
-from grader.locate.model import Entry
+from grader.locate.entries import Entry
 from grader.rubric.evaluation import Vector, at, evaluate
 from grader.rubric.formula import Tree, aggregates
 

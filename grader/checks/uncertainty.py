@@ -5,15 +5,17 @@ from dataclasses import replace
 from itertools import islice
 
 from grader.checks.findings import Cause
+from grader.checks.nameless import adopt, spare_readings
 from grader.checks.propagation import is_stated
+from grader.checks.sliding import slid_formula
 from grader.checks.terms import Way, ways
 from grader.checks.tolerance import misses
 from grader.checks.uncertainty_slips import LINEAR_SUM, RELATIVE, Outcome, common_slips, rarer_slips
 from grader.checks.unstated import fitted
 from grader.checks.verdicts import record, withdraw
 from grader.checks.worksheet import SMALLEST_ERROR, Fault, Node, Worksheet, alike
+from grader.locate.entries import Entry
 from grader.locate.labels import SURE
-from grader.locate.model import Entry
 from grader.messages import Message
 from grader.rubric.evaluation import NAN, Vector, at, known
 
@@ -29,10 +31,48 @@ def judge_uncertainties(sheet: Worksheet) -> None:
             continue
         if is_stated(sheet, node):
             _take_as_stated(node, of)
-        elif node.entry:
-            _Judge(sheet, node, of, node.entry).judge()
-        else:
+        elif not _judge_shown(sheet, node, of) and not _find_nameless(sheet, node, of):
             _work_out(sheet, node, of)
+
+
+def _judge_shown(sheet: Worksheet, node: Node, of: Node) -> bool:
+    if node.entry is None:
+        return False
+    first, *others = sheet.part.entries[node.id]
+    if others and any(
+        _Judge(sheet, node, of, entry).verifies()
+        for entry in (
+            first,
+            *(
+                e
+                for e in others
+                if e.sure > first.sure - 0.01
+                and len(e.values) == len(first.values)
+                and not e.relative
+            ),
+        )
+    ):
+        return True
+    if _Judge(sheet, node, of, first).judge():
+        return True
+    withdraw(sheet, node)
+    return False
+
+
+def _find_nameless(sheet: Worksheet, node: Node, of: Node) -> bool:
+    if node.id not in sheet.rubric.required[sheet.section.id]:
+        return False
+    candidates = list(spare_readings(sheet, node))
+    in_unit = {of.entry.unit if of.entry else "", node.quantity.unit_text}
+    entries = [
+        e for readings in candidates for e in readings if len(readings) == 1 or e.unit in in_unit
+    ]
+    for test in (_Judge.verifies, _Judge.is_a_common_slip):
+        for entry in entries:
+            if not entry.relative and test(_Judge(sheet, node, of, entry)):
+                adopt(sheet, node, entry)
+                return True
+    return False
 
 
 def _take_as_stated(node: Node, of: Node) -> None:
@@ -45,11 +85,7 @@ def _work_out(sheet: Worksheet, node: Node, of: Node) -> None:
     """One that is not shown is needed only as a step on the way to those that are."""
     node.own = node.right = [NAN]
     size = len(of.own)
-    results = [
-        way.result(size)
-        for way in islice(ways(sheet, of), 12)
-        if all(term.spread for term in way.terms)
-    ]
+    results = [way.result(size) for way in islice(ways(sheet, of), 12) if way.is_whole]
     if results:
         node.own = node.right = results[0]
         node.others = results[1:]
@@ -58,7 +94,9 @@ def _work_out(sheet: Worksheet, node: Node, of: Node) -> None:
 def _absolute(entry: Entry, of: Node) -> list[Entry]:
     """An uncertainty labelled as relative is turned into an absolute one."""
     if not entry.relative:
-        return [entry]
+        # δ and "error" stand for relative uncertainties as often as for absolute ones.
+        is_open = SURE <= entry.sure < 0.8 and not entry.stated_unit
+        return [entry, *(_absolute(replace(entry, relative=True), of)[:-1] if is_open else ())]
     shares = [0.01, 1.0] if entry.stated_unit == "%" or max(entry.numbers) > 0.7 else [1.0, 0.01]
     size = max(len(entry.numbers), len(of.own))
     found = []
@@ -88,35 +126,65 @@ class _Judge:
         self.entry = self.readings[0]
         self.size = len(self.entry.values)
 
-    def judge(self) -> None:
+    def verifies(self) -> bool:
         sheet, of = self.sheet, self.of
         if self._accept(ways(sheet, of)) or self._accept(ways(sheet, of, generous=True)):
-            return
-        tried = list(islice(ways(sheet, of), _MOST_DIAGNOSED))
-        whole = [
+            return True
+        return self._accept_unstated(self._tried(whole=False))
+
+    def is_a_common_slip(self) -> bool:
+        found = self._diagnosis(self._tried(whole=True), rare=False)
+        if found:
+            self._charge(*found)
+        return bool(found)
+
+    def judge(self) -> bool:
+        """False if the numbers are unexplained and their label is too weak to charge them by."""
+        if self.verifies():
+            return True
+        whole = self._tried(whole=True)
+        if found := self._diagnosis(whole, rare=self.entry.sure >= SURE) or self._sliding(whole):
+            self._charge(*found)
+            return True
+        nearest = min(
+            whole, key=lambda way: len(self._misses(way, way.result(self.size))), default=None
+        )
+        if nearest and len(self._misses(nearest, nearest.result(self.size))) <= min(
+            2, (self.size - 1) / 2
+        ):
+            self._charge(nearest, Cause("wrong-value"))
+        elif not self._accept_other_inputs(whole):
+            if self.entry.sure < SURE:
+                return False
+            if whole:
+                self._charge(whole[0], Cause("wrong-value"))
+            else:
+                self._judge_without_inputs(self._tried(whole=False))
+        return True
+
+    def _tried(self, whole: bool) -> list[Way]:
+        """The ways for which all inputs are stated, or those for which some are not."""
+        tried = islice(ways(self.sheet, self.of), _MOST_DIAGNOSED)
+        return [
             way
             for way in tried
-            if all(term.spread for term in way.terms) and known(way.result(self.size))
+            if way.is_whole == whole and (not whole or known(way.result(self.size)))
         ]
-        partial = [way for way in tried if not all(term.spread for term in way.terms)]
-        if self._accept_unstated(partial):
-            return
-        if not whole:
-            self._judge_without_inputs(partial)
-            return
-        nearest = min(whole, key=lambda way: len(self._misses(way, way.result(self.size))))
-        wrong = self._misses(nearest, nearest.result(self.size))
-        if 2 * len(wrong) <= self.size and len(wrong) <= 2 < self.size:
-            self._charge(nearest, Cause("wrong-value"))
-        elif found := self._diagnosis(whole):
-            self._charge(*found)
-        elif self._accept_other_inputs(whole):
-            return
-        elif self.entry.sure < SURE:
-            withdraw(sheet, self.node)
-            _work_out(sheet, self.node, of)
-        else:
-            self._charge(whole[0], Cause("wrong-value"))
+
+    def _sliding(self, candidates: list[Way]) -> tuple[Way, Cause] | None:
+        """Right at the first point, and from there on without one input, whose reference slid."""
+        for way in candidates[:8] if self.size > 2 else ():
+            missed = self._misses(way, way.result(self.size))
+            if 0 in missed:
+                continue
+            if cause := slid_formula(self.sheet, self.entry):
+                return way, cause
+            for index, term in enumerate(way.terms):
+                source = term.uncertainty.entry
+                if source and self._misses(way, way.scaled(index, 0).result(self.size)) == [0]:
+                    why = Message("cause.slid", symbol=source.quantity.symbol, cell=source.ranges())
+                    return way, Cause("sliding-reference", why)
+        return None
 
     def _slack(self, way: Way, predicted: Vector) -> Vector:
         """Rounded inputs move the result in proportion to their share in it."""
@@ -145,7 +213,7 @@ class _Judge:
 
     def _accept(self, candidates: Iterable[Way]) -> bool:
         for way in candidates:
-            if all(term.spread for term in way.terms):
+            if way.is_whole:
                 predicted = way.result(self.size)
                 for reading in self.readings:
                     self.entry = reading
@@ -212,7 +280,7 @@ class _Judge:
                     return True
         return False
 
-    def _diagnosis(self, candidates: list[Way]) -> tuple[Way, Cause] | None:
+    def _diagnosis(self, candidates: list[Way], rare: bool) -> tuple[Way, Cause] | None:
         def outcomes(rare: bool, among: list[Way]) -> Iterator[tuple[Way, Outcome]]:
             for way in among:
                 for outcome in (
@@ -220,18 +288,13 @@ class _Judge:
                 ):
                     yield way, outcome
 
-        generous = (
-            way
-            for way in ways(self.sheet, self.of, generous=True)
-            if all(term.spread for term in way.terms)
-        )
-        for rare, among in (
-            (False, candidates),
-            (True, candidates[:16]),
-            (False, list(islice(generous, 200))),
-        ):
+        generous = (way for way in ways(self.sheet, self.of, generous=True) if way.is_whole)
+        rounds = [(False, candidates)]
+        if rare:
+            rounds += [(True, candidates[:16]), (False, list(islice(generous, 200)))]
+        for is_rare, among in rounds:
             loose = None
-            for way, (cause, predicted) in outcomes(rare, among):
+            for way, (cause, predicted) in outcomes(is_rare, among):
                 if not self._misses(way, predicted):
                     if not self._misses(way, predicted, floor=0.0005):
                         return way, cause
@@ -257,7 +320,7 @@ class _Judge:
                 (
                     other
                     for other in ways(self.sheet, self.of)
-                    if not other.tainted and all(t.spread for t in other.terms)
+                    if not other.tainted and other.is_whole
                 ),
                 None,
             )

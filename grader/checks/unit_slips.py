@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from grader.checks.findings import Cause
 from grader.checks.tolerance import misses
-from grader.locate.model import Entry
+from grader.locate.entries import Entry
 from grader.messages import Message
 from grader.rubric.evaluation import Vector
 from grader.rubric.model import Quantity

@@ -3,6 +3,7 @@
 from grader.checks.findings import Cause
 from grader.checks.sliding import slid_formula
 from grader.checks.worksheet import Fault, Node, Verdict, Worksheet
+from grader.locate.spares import spare_from
 from grader.messages import Message
 from grader.rubric.evaluation import Vector, at
 
@@ -74,7 +75,7 @@ def _spread_misreadings(sheet: Worksheet, node: Node, fault: Fault) -> None:
 
 def withdraw(sheet: Worksheet, node: Node) -> None:
     """Take it that the workbook does not show this quantity after all."""
-    if node.entry:
-        sheet.part.unidentified.append((node.entry.values, node.entry.ranges()))
+    if node.entry and all(spare.places != node.entry.places for spare in sheet.part.spares):
+        sheet.part.spares.append(spare_from(node.entry))
     node.entry, node.verdicts, node.faults, node.blame, node.others = None, [], [], set(), []
     sheet.work_out_unshown(node)

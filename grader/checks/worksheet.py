@@ -6,7 +6,8 @@ from itertools import islice, product
 from typing import Literal
 
 from grader.checks.findings import Cause
-from grader.locate.model import Entry, Part
+from grader.locate.entries import Entry
+from grader.locate.model import Part
 from grader.messages import Message
 from grader.rubric.evaluation import NAN, Vector, at, evaluate, known
 from grader.rubric.formula import Tree, names, substitute
@@ -65,6 +66,15 @@ class Node:
     @property
     def id(self) -> str:
         return self.quantity.id
+
+    def is_off(self, vector: Vector) -> bool:
+        """Whether these values of the quantity suffer from a mistake, and not just rounding."""
+        is_fine = (
+            vector is self.own and self.verdicts and not {"wrong", "carried"} & set(self.verdicts)
+        )
+        return (
+            bool(self.blame) and not is_fine and not alike(vector, self.right, SMALLEST_ERROR / 2)
+        )
 
     def options(self) -> list[Vector]:
         found = [self.own]

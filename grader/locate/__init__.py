@@ -6,9 +6,11 @@ from grader.locate.abandoned import working_sheets
 from grader.locate.alignment import columns_by_section
 from grader.locate.blocks import sort_scalars
 from grader.locate.constants import attach_scalars, likeliest_constants
+from grader.locate.deeper import with_raw_readings
 from grader.locate.doubts import unfound_sections
+from grader.locate.entries import Entry
 from grader.locate.mapping import apply_map, read_map
-from grader.locate.model import Entry, Part, Submission
+from grader.locate.model import Part, Submission
 from grader.locate.readings import find_series
 from grader.locate.results import Results
 from grader.locate.settle import settle
@@ -46,7 +48,8 @@ def locate(
 
 
 def _series_parts(survey: Survey) -> list[Part]:
-    found = find_series(survey)
+    found = [with_raw_readings(survey, series) for series in find_series(survey)]
+    survey.readings = {place for series in found for place in series.places(shared=True)}
     givens: list[dict[str, Vector]] = []
     chains: list[Chain] = []
     parts = []

@@ -2,16 +2,20 @@
 
 from grader.rubric.evaluation import Vector, at
 
-EXACT, CLOSE, SAME_SHAPE = 1.0, 0.6, 0.3
-_MOST = 0.7
+PROOF, EXACT, CLOSE, SAME_SHAPE = 1.4, 1.0, 0.6, 0.3
 
 
 def equal(
-    numbers: Vector, steps: Vector, predicted: Vector, scale: float = 1.0, tolerance: float = 0.008
+    numbers: Vector,
+    steps: Vector,
+    predicted: Vector,
+    scale: float = 1.0,
+    tolerance: float = 0.008,
+    most: float = 0.7,
 ) -> bool:
     """Whether most of the numbers are `scale` times the predicted ones, to their rounding."""
     hits = misses = 0
-    spare = (1 - _MOST) * len(numbers)
+    spare = (1 - most) * len(numbers)
     for point, x in enumerate(numbers):
         wanted = scale * at(predicted, point)
         if x != x or wanted != wanted:
@@ -20,7 +24,7 @@ def equal(
             hits += 1
         elif (misses := misses + 1) > spare:
             return False
-    return hits >= min(2, len(numbers)) and hits >= _MOST * (hits + misses)
+    return hits >= min(2, len(numbers)) and hits >= most * (hits + misses)
 
 
 def proportion(numbers: Vector, steps: Vector, predicted: Vector) -> float | None:

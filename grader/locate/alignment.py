@@ -30,6 +30,10 @@ class Column:
     shaped: bool = False
     affinity: float = 0.0
 
+    @property
+    def line(self) -> tuple[str, bool, int]:
+        return self.run.sheet, self.run.down, self.run.line
+
     def places(self) -> list[Place]:
         return [self.run.place(p) for p in self.positions if p is not None]
 

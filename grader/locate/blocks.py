@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from grader.locate.entries import Entry
 from grader.locate.labels import SURE
-from grader.locate.model import Entry
 from grader.locate.scalars import Scalar
 from grader.locate.survey import Survey
 from grader.rubric.model import Quantity, Section
@@ -31,9 +31,10 @@ def sort_scalars(survey: Survey) -> tuple[list[Scalar], dict[str, list[Block]]]:
     own = {section.id: list(section.own.values()) for section in singles} | {"": others}
     left: list[Scalar] = []
     found: dict[str, list[Block]] = {section.id: [] for section in singles}
-    for block in _blocks(
-        [scalar for scalar in survey.scalars if scalar.place not in survey.claimed]
-    ):
+    loose = [
+        s for s in survey.scalars if s.place not in survey.claimed and s.run not in survey.in_series
+    ]
+    for block in _blocks(survey, loose):
         fits = [
             {id: _best_fit(scalar, quantities) for id, quantities in own.items()}
             for scalar in block.scalars
@@ -52,7 +53,7 @@ def sort_scalars(survey: Survey) -> tuple[list[Scalar], dict[str, list[Block]]]:
     return left, found
 
 
-def _blocks(scalars: list[Scalar]) -> list[Block]:
+def _blocks(survey: Survey, scalars: list[Scalar]) -> list[Block]:
     def key(scalar: Scalar) -> tuple[tuple[str, bool, int], int]:
         sheet, row, column = scalar.place
         down = scalar.run is not None and scalar.run.down
@@ -68,13 +69,18 @@ def _blocks(scalars: list[Scalar]) -> list[Block]:
             not block
             or block.line != line
             or (scalar.run is None) != (block.scalars[-1].run is None)
-            or position - last > 1
+            or not _is_filled(survey, line, last, position)
             or _starts_again(block, scalar)
         ):
             blocks.append(block := Block(line))
         block.scalars.append(scalar)
         last = position
     return blocks
+
+
+def _is_filled(survey: Survey, line: tuple[str, bool, int], start: int, end: int) -> bool:
+    """Whether no empty cell parts two positions of a line."""
+    return all(survey.cell_on(line, position) for position in range(start + 1, end))
 
 
 def _starts_again(block: Block, scalar: Scalar) -> bool:
@@ -144,7 +150,7 @@ def _home(
         )
         for_it = id in named if id else bool(named) and named.isdisjoint(fit)
         # A property of the wrong fluid is a mistake to report, not a sign of another section.
-        loyalty = 1.5 if entry.quantity.accept else 0.7
+        loyalty = 1.5 if entry.quantity.formula else 0.7
         if (
             id
             and id != winner

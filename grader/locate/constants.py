@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from grader.locate.agreement import equal
+from grader.locate.entries import Entry
 from grader.locate.labels import SURE
-from grader.locate.model import Entry, Part
+from grader.locate.model import Part
 from grader.locate.scalars import Scalar
 from grader.locate.survey import Survey
 from grader.rubric.chain import Chain
@@ -58,7 +59,7 @@ def attach_scalars(survey: Survey, parts: list[Part], scalars: list[Scalar]) -> 
 def _as(quantity: Quantity, scalar: Scalar) -> tuple[float, Entry]:
     entry, meaning = scalar.entry(quantity), scalar.meaning
     if quantity.admits(entry.typical) or entry.relative:
-        margin = 0.1 if quantity.is_uncertainty else 0.3
+        margin = 0.1 if quantity.is_uncertainty else 0.35 if meaning.sections else 0.25
         return (entry.sure + 0.5 if entry.sure >= meaning.best - margin else 0), entry
     is_trusted = (
         scalar.run

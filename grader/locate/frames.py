@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from grader.locate.entries import Entry, make_entry
 from grader.locate.labels import SURE
-from grader.locate.model import Entry, make_entry
 from grader.locate.runs import Run
 from grader.locate.survey import Survey
 from grader.rubric.model import Quantity

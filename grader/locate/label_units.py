@@ -1,6 +1,7 @@
 """Separate a label's unit from its words."""
 
 import re
+import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -8,6 +9,10 @@ from grader.units import is_unit
 
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
 _UNIT_START = re.compile(r"[\s,/_]+|(?=°|%)")
+_STATEMENT = re.compile(
+    r"(?<=\S)\s+(?:for |dla |przy |at )?\S{1,4}\s*=\s*\d[\d.,]*\s*[^\s,;]*(?=,|$)"
+)
+_POWER_OF_TEN = re.compile(r"(?<=[^\s\[(])\s*[·×*x]\s*10(?:\^\(?([-−]?\d{1,2})\)?|(⁻?[²³⁴⁵⁶⁷⁸⁹]))")
 _NUMBERING = re.compile(r"^\s*\d{1,2}[.)]\s+")
 
 
@@ -22,44 +27,58 @@ class Split(NamedTuple):
 def splits(label: str) -> tuple[Split, ...]:
     """The ways to read a label. A lone letter may be a unit or a symbol, so it gives two.
 
-    >>> [split[:2] for text in ("V [l]", "err h") for split in splits(text)]
-    [('V', 'l'), ('err', 'h'), ('err h', '')]
+    >>> [split[:2] for text in ("V [l]", "err h", "Q·10^6, l/s") for split in splits(text)]
+    [('V', 'l'), ('err', 'h'), ('err h', ''), ('Q', '1e-6 l/s')]
     """
     text = _NUMBERING.sub("", " ".join(label[:200].split())).strip(" :=")
-    text = _BRACKETS.sub(lambda match: " " if "=" in match[0] else match[0], text).strip()
+    text = _BRACKETS.sub(lambda match: " " if re.search(r"=|±\s*\d", match[0]) else match[0], text)
+    text = _STATEMENT.sub("", text).strip()
+    if power := _POWER_OF_TEN.search(text):
+        exponent = -abs(int(unicodedata.normalize("NFKC", power[1] or power[2]).replace("−", "-")))
+        found = _splits(text[: power.start()] + text[power.end() :])
+        return tuple(split._replace(unit=f"1e{exponent} {split.unit}".strip()) for split in found)
+    return _splits(text)
+
+
+def _splits(text: str) -> tuple[Split, ...]:
     for match in reversed(list(_BRACKETS.finditer(text))):
         inside = (match[1] or match[2] or "").strip()
         rest = f"{text[: match.start()]} {text[match.end() :]}".strip()
-        is_argument = match[2] is not None and re.search(r"(?:^|\W)[uU]c?$", text[: match.start()])
+        is_argument = match[2] is not None and re.search(
+            r"(?:^|\W)[uU][cAB]?$", text[: match.start()]
+        )
         if inside in ("-", "–", "—", "1", "") and not is_argument:
-            return splits(rest) if rest else (Split(""),)
+            return _splits(rest)
         if _is_unit(inside) and not (is_argument and len(inside) <= 2):
             doubtful = match[2] is not None and len(inside) == 1 and inside.isalpha()
             return (Split(rest, inside), Split(text)) if doubtful else (Split(rest, inside),)
         if match[1] is not None:
             return (Split(rest, inside, foreign=True),)
-    starts = [(0, 0), *(match.span() for match in _UNIT_START.finditer(text))]
-    for end, start in starts:
+    return _trailing_unit(text)
+
+
+def _trailing_unit(text: str) -> tuple[Split, ...]:
+    whole: tuple[Split, ...] = ()
+    for end, start in [(0, 0), *(match.span() for match in _UNIT_START.finditer(text))]:
         unit = text[start:]
-        if _is_unit(unit):
-            if "/" in unit and re.search(r"\s\d[\d.,]*$", text[:end]):
-                return (Split(text[:end]),)  # "cost at 1 zł/kWh" is not in zł/kWh
-            found = Split(re.sub(r"\s+(?:w|in)$", "", text[:end]), unit)
+        if not _is_unit(unit):
+            continue
+        if "/" in unit and re.search(r"\s\d[\d.,]*$", text[:end]):
+            return (Split(text[:end]),)  # "cost at 1 zł/kWh" is not in zł/kWh
+        found = Split(re.sub(r"\s+(?:w|in)$", "", text[:end]), unit)
+        if not start and re.match(r"[^\W\d][\s_/]", unit):
+            whole = (found,)  # "L / m" is a length, but "l / s" is a unit
+        elif re.fullmatch(r"[^\W\d]\s?\d?", unit) and unit not in ("m2", "m3", "m²", "m³"):
             # "h2" and "L 1" are symbols far more often than squares and products of units.
-            if re.fullmatch(r"[^\W\d]\s?\d?", unit) and unit not in ("m2", "m3"):
-                return (found, Split(text)) if len(unit) == 1 else (Split(text),)
-            return (found, Split(text)) if unit in ("in", "kWh") else (found,)
-    return (Split(text),)
+            return (*whole, found, Split(text)) if len(unit) == 1 else (Split(text),)
+        else:
+            return (*whole, found, *([Split(text)] if unit in ("in", "kWh") else []))
+    return whole or (Split(text),)
 
 
 def _is_unit(text: str) -> bool:
-    """Stricter than the unit parser, which takes "L C" or "1 zł/kWh" for products."""
+    """Stricter than the unit parser, which takes "w cm" or "1 zł/kWh" for products."""
     lone_letters = re.fullmatch(r"[^\W\d](?:\d?[\s_]+[^\W\d]\d?)+|h1\s*-\s*h2", text)
-    numbered = re.match(r"1(?![0e/])|[hHlL]_?\d", text) or re.search(r"[\s_]1$", text)
-    return (
-        is_unit(text)
-        and not numbered
-        and (
-            not lone_letters or text in ("m s", "m_s", "m3_s", "m3_h", "l_s", "l_h", "m2_s", "m_s2")
-        )
-    )
+    has_slash_left_out = re.fullmatch(r"(?:m[23]?|l)[_ ](?:s2?|h)", text)
+    numbered = re.match(r"1(?![0e/])|[hHlL]_?\d|(?i:w|in)\s", text) or re.search(r"[\s_]1$", text)
+    return is_unit(text) and not numbered and not (lone_letters and not has_slash_left_out)

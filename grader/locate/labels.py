@@ -1,7 +1,7 @@
 """What a header says: which quantities it may name, in which unit, for which section."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import product
 
@@ -9,7 +9,7 @@ from grader.locate import words as general
 from grader.locate.label_units import Split, splits
 from grader.locate.lexicon import OTHER_CASE, Lexicon, Phrase, Word, phrase
 from grader.rubric.model import Quantity, Rubric
-from grader.units import NONE, any_unit, is_unit, unit_of
+from grader.units import NONE, Dimension, any_unit, is_unit, unit_of
 
 SURE = 0.7
 """A label that scores this is taken at its word. A weaker one needs the numbers to agree."""
@@ -82,6 +82,12 @@ class Vocabulary:
         for id, entry in self._entries.items():
             for words in sorted(entry.phrases):
                 self._by_word.setdefault(words[0], []).append((id, words))
+        self._dimensions: dict[Dimension, set[str]] = {}
+        for quantity in quantities:
+            if not quantity.is_uncertainty:
+                self._dimensions.setdefault(quantity.unit.dimension, set()).add(
+                    quantity.keys.like or quantity.id
+                )
         self._needs_pint = any(not is_unit(q.unit_text) for q in quantities if q.unit_text != "1")
         self.meaning = lru_cache(maxsize=8192)(self._meaning)
 
@@ -106,6 +112,15 @@ class Vocabulary:
         meaning.relative |= bool(texts) and bool(_OVER_ITSELF.search(texts[0]))
         return meaning
 
+    def of_values(self, meaning: Meaning) -> Meaning:
+        """Over cells such as 0,12 ± 0,01, a label "Q ± u(Q)" names the values."""
+        scores, units = dict(meaning.scores), dict(meaning.units)
+        for id, score in meaning.scores.items():
+            for base in self._entries[id].quantity.keys.uncertainty_of:
+                scores[base], units[base] = max(score, scores.get(base, 0)), units.get(id, "")
+                scores.pop(id, None)
+        return replace(meaning, scores=scores, units=units)
+
     def _add_reading(self, meaning: Meaning, parts: tuple[Split, ...], settled: bool) -> None:
         if (
             sum(bool(part.unit) for part in parts) > 1
@@ -129,9 +144,7 @@ class Vocabulary:
             meaning.scratch |= _is_scratch(inner) and max(scores.values(), default=0) < 0.95
             meaning.bare_uncertainty |= _is_bare(inner)
         if not settled or _is_bare(cells[-1]):
-            meaning.relative |= unit.unit == "%" or _has(
-                found, general.RELATIVE | {general.SMALL_DELTA}
-            )
+            meaning.relative |= unit.unit == "%" or _has(found, general.RELATIVE)
         for id, score in scores.items():
             fitting = unit.unit if self._suits(unit, self._entries[id].quantity) else ""
             if score > meaning.score(id) or (score == meaning.score(id) and fitting):
@@ -203,7 +216,11 @@ class Vocabulary:
             if by_family:
                 score = 0.45 * share
             elif not fit:
-                score = 0.8 * share if share > 0.5 else 0.3 if claimed else 0.55
+                is_telling = self._dimensions[quantity.unit.dimension] == {
+                    entry.quantity.keys.like or id
+                }
+                score = 0.8 * share if share > 0.5 else 0.3 if claimed else 0.55 + 0.2 * is_telling
+                score *= 0.9 if entry.family else 1
             elif by_unit:
                 score = max(fit, 0.95) * share**0.5
             else:
@@ -224,7 +241,7 @@ class Vocabulary:
             elif word.keys() & general.NEUTRAL:
                 continue
             elif any(name[0].isdigit() for name in word):
-                other += 0.25
+                other += 0.2
             elif index in claimed or word.keys() & (
                 general.MAYBE_UNCERTAINTY | general.UNCERTAINTY
             ):
@@ -260,7 +277,7 @@ def _is_scratch(found: list[Word]) -> bool:
 
 
 def _is_bare(found: list[Word]) -> bool:
-    markers = general.UNCERTAINTY | {"u", "uc"}
+    markers = general.UNCERTAINTY | general.U
     filler = (
         markers | general.NEUTRAL | general.RELATIVE | general.INDEX | {general.DELTA, "sqrt", "3"}
     )
@@ -274,7 +291,7 @@ def _uncertainty_marker(found: list[Word]) -> tuple[int | None, float]:
             [found[index + 1]], general.NEUTRAL - general.STOP
         )
         doubled = general.DELTA in word and followed and general.DELTA in found[index + 1]
-        if word.keys() & general.UNCERTAINTY or (followed and word.keys() & {"u", "uc"}) or doubled:
+        if word.keys() & general.UNCERTAINTY or (followed and word.keys() & general.U) or doubled:
             return index, 1.0
     for index, word in enumerate(found):
         if word.keys() & general.MAYBE_UNCERTAINTY:

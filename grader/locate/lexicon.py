@@ -44,7 +44,7 @@ class Lexicon:
             return [self._inflected(fold(token)) | exact if is_stem else exact]
         if inflected := self._inflected(fold(token)):
             return [inflected]
-        return self._glued(token) or [self._misspelt(fold(token))]
+        return self._glued(token) or [self._misspelt(fold(token)) or self._skeleton(fold(token))]
 
     def _exact(self, token: str) -> Word:
         if len(token) > 1:
@@ -83,6 +83,18 @@ class Lexicon:
             if (is_delta or head == "u") and (parts := self._glued(tail)):
                 return [first, *parts]
         return []
+
+    def _skeleton(self, token: str) -> Word:
+        """A word with its vowels left out: lgth, pwr."""
+        if not 3 <= len(token) <= 8 or not token.isalpha() or set(token[1:]) & set("aeiou"):
+            return {}
+
+        def fits(word: str) -> bool:
+            letters = iter(word)
+            return word[0] == token[0] and all(letter in letters for letter in token)
+
+        found = [word for word in self._long if len(word) <= 2 * len(token) and fits(word)]
+        return dict.fromkeys(found, 0.8 if len(found) == 1 else 0.6)
 
     def _misspelt(self, token: str) -> Word:
         if not 5 <= len(token) <= 20:

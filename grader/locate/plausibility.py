@@ -4,7 +4,7 @@ import math
 from statistics import median
 from typing import NamedTuple
 
-from grader.locate.model import Entry
+from grader.locate.entries import Entry
 from grader.locate.survey import Survey
 from grader.rubric.chain import Chain
 from grader.rubric.evaluation import at, evaluate, known

@@ -50,6 +50,8 @@ def _statements(text: str) -> Iterator[Statement]:
         unit, rest = (cell.unit, rest) if cell.unit else _leading_unit(rest)
         start = max(len(text) - len(rest), match.end())
         label = _CLAUSE.split(before)[-1].strip()
+        if label.endswith(("±", "+/-")) and len(label) < 5:
+            label = "± " + re.split(r"[,(\[=]|\s(?:for|dla)\s", text)[0] + " ="
         explicit = label.endswith(("=", ":", "≈"))
         label = label.rstrip("=:≈ ").partition("=")[0].rpartition(":")[2].strip(" (")
         in_arithmetic = re.match(r"\s*[*·×/^√+]", rest) or before.rstrip()[-1:] in tuple(

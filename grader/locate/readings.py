@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice, product
 
+from grader.locate.entries import Entry, at_points
 from grader.locate.frames import Frame, Points, filled, frames, is_numbering
-from grader.locate.model import Entry, at_points
 from grader.locate.plausibility import Plausibility, choose_units
 from grader.locate.repeats import reading_entry
 from grader.locate.runs import Run
@@ -28,11 +28,11 @@ class Series:
     score: float
     fit: Plausibility
 
-    def places(self) -> set[Place]:
+    def places(self, shared: bool = False) -> set[Place]:
         own = (
             entry
             for entry in self.sources.values()
-            if len(entry.places) > 1 and not entry.quantity.keys.shared
+            if len(entry.places) > 1 and (shared or not entry.quantity.keys.shared)
         )
         return {
             place

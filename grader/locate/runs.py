@@ -96,6 +96,8 @@ class _View:
                 if not (run and self._goes_on(run, meaning, stack, last_value, position)):
                     if run:
                         yield run
+                    if cell.spread is not None:
+                        meaning = self.vocabulary.of_values(meaning)
                     header = stack[-1][0] if stack else position - 1
                     run = Run(self.name, self.down, line, texts, meaning, header)
                 elif position > last_value + 1 and not self._bridged(line, last_value, position):

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import msgspec
 
+from grader.locate.entries import Entry, make_entry
 from grader.locate.labels import SURE, Meaning, Vocabulary
-from grader.locate.model import Entry, make_entry
 from grader.locate.prose import statements
 from grader.locate.runs import Run
 from grader.rubric.model import Quantity

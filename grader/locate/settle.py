@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 
 from grader.locate.agreement import equal
-from grader.locate.model import Entry, Part, make_entry
+from grader.locate.entries import Entry, make_entry
+from grader.locate.model import Part
 from grader.rubric.chain import Chain
 from grader.rubric.evaluation import Vector, evaluate
 from grader.rubric.model import Quantity
@@ -38,6 +39,11 @@ def settle(part: Part, known: Mapping[str, Vector]) -> None:
                 quantity.is_given or quantity.is_result or id in part.sources
             )
             others = [other for other in part.entries.get(id, []) if other.places != entry.places]
+            part.spares = [
+                spare
+                for spare in part.spares
+                if spare.places != entry.places or entry.quantity.is_result
+            ]
             part.entries[id] = [entry, *(others if is_copied else [])]
 
 
@@ -51,14 +57,17 @@ def _options(part: Part, quantity: Quantity, known: Mapping[str, Vector]) -> lis
         lacking = (
             quantity.is_given
             and quantity.default is None
-            and not quantity.keys.tabulated
-            and quantity.id not in known
+            and (quantity.id not in known or bool(part.base and part.spares))
         )
-        return (
-            [None, *_typed_into_formulas(part, quantity)]
-            if lacking and not part.section.is_series
-            else []
-        )
+        if not lacking or part.section.is_series:
+            return []
+        spares = (entry for spare in part.spares for entry in spare.readings(quantity))
+        plausible = [entry for entry in spares if quantity.admits(entry.typical)]
+        return [
+            None,
+            *plausible[:40],
+            *([] if quantity.keys.tabulated else _typed_into_formulas(part, quantity)),
+        ]
     first = entries[0]
     found: dict[object, Entry | None] = {}
     for entry in entries:
@@ -72,7 +81,7 @@ def _options(part: Part, quantity: Quantity, known: Mapping[str, Vector]) -> lis
             readings = (
                 [] if entry.stated_unit or len(entry.places) > 1 else entry.plausible_readings()
             )
-            for reading in (entry, *readings):
+            for reading in (entry, *readings, *entry.with_power_reversed()):
                 found.setdefault(tuple(f"{x:.6g}" for x in reading.values), reading)
     return list(found.values())
 

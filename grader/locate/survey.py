@@ -4,15 +4,15 @@ from bisect import bisect_left
 from collections import defaultdict
 from functools import cached_property
 
+from grader.locate.entries import Entry
 from grader.locate.labels import SURE, vocabulary
-from grader.locate.model import Entry
 from grader.locate.runs import Run, find_runs
 from grader.locate.scalars import Scalar, find_scalars
 from grader.locate.titles import Titles
 from grader.rubric.evaluation import Vector
 from grader.rubric.model import Rubric, Section
 from grader.sheets.addresses import Place
-from grader.sheets.model import Sheet, Workbook
+from grader.sheets.model import Cell, Sheet, Workbook
 
 
 class Survey:
@@ -22,6 +22,8 @@ class Survey:
         self.vocabulary = vocabulary(rubric)
         self.runs = [run for sheet in sheets for run in find_runs(sheet, self.vocabulary)]
         self.claimed: set[Place] = set()
+        self.readings: set[Place] = set()
+        self.in_series: set[Run] = set()
         self.named: dict[tuple[str, str], Entry] = {}
         """Single cells that the user has mapped, by section and quantity."""
         self.series = frozenset(section.id for section in rubric.worked if section.is_series)
@@ -52,6 +54,23 @@ class Survey:
         """The run `shift` lines away that has a cell at this position."""
         others = self._parallel.get((run.sheet, run.down, run.line + shift), ())
         return next((other for other in others if position in other.cells), None)
+
+    def run_through(self, place: Place, down: bool) -> Run | None:
+        sheet, row, column = place
+        line, position = (column, row) if down else (row, column)
+        return next(
+            (
+                r
+                for r in self.runs
+                if (r.line, r.down, r.sheet) == (line, down, sheet) and position in r.cells
+            ),
+            None,
+        )
+
+    def cell_on(self, line: tuple[str, bool, int], position: int) -> Cell | None:
+        """`line` is a sheet, whether this is one of its rows, and the row's or column's number."""
+        sheet, is_row, number = line
+        return self.sheets[sheet].cells.get((number, position) if is_row else (position, number))
 
     def gaps_between(self, run: Run, line: int, position: int) -> int:
         """How many empty lines part a run from another line of its sheet."""

@@ -2,12 +2,17 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
 from grader.locate.blocks import Block
-from grader.locate.model import Entry, Part
+from grader.locate.entries import Entry
+from grader.locate.labels import SURE, Meaning
+from grader.locate.model import Part
+from grader.locate.spares import UNNAMED, Spare
 from grader.locate.survey import Survey
 from grader.rubric.model import Section
+from grader.sheets.addresses import Place
 
 _MOST_VARIANTS = 30
 
@@ -42,8 +47,35 @@ class _Case:
             for e in differing
             if e.quantity.is_given and e.unit == self.entries[e.quantity.id][0].unit
         ]
-        return not results and not (
-            restated and (finished or len({e.quantity.id for e in repeated}) > 1)
+        is_another_row = (
+            len({e.quantity.id for e in repeated}) > 2 and block.line[0] == self.blocks[0].line[0]
+        )
+        return (
+            not results
+            and not is_another_row
+            and not (restated and (finished or len({e.quantity.id for e in repeated}) > 1))
+        )
+
+    def part(self, survey: Survey, id: str, section: Section, taken: set[Place]) -> Part:
+        main = max(self.blocks, key=lambda block: len(block.entries))
+        for block in self.blocks:
+            if (
+                len(block.entries) == 1
+                and block.line[0] != main.line[0]
+                and block.entries[0].quantity.is_result
+            ):
+                # A lone result on another sheet has only its label to speak for it.
+                (stray,) = block.entries
+                entries = self.entries[stray.quantity.id]
+                entries[entries.index(stray)] = replace(stray, sure=min(stray.sure, UNNAMED))
+        spares = {
+            s.places: s
+            for block in self.blocks
+            if len(block.entries) > 1
+            for s in _spares(survey, block, taken)
+        }
+        return Part(
+            id, section, survey.workbook, entries=self.entries, spares=list(spares.values())
         )
 
     def distance(self, block: Block) -> float:
@@ -58,6 +90,28 @@ class _Case:
             )
 
         return min(map(to, self.blocks))
+
+
+def _spares(survey: Survey, block: Block, taken: set[Place]) -> Iterator[Spare]:
+    """The other numbers of the list that the block stands in."""
+    if block.scalars[0].run is None:
+        return
+    sheet, is_row, line = block.line
+    start, end = (
+        s.place[2] if is_row else s.place[1] for s in (block.scalars[0], block.scalars[-1])
+    )
+    while survey.cell_on(block.line, start - 1):
+        start -= 1
+    while survey.cell_on(block.line, end + 1) and end < start + 60:
+        end += 1
+    for position in range(max(start, end - 100), end + 1):
+        place = (sheet, line, position) if is_row else (sheet, position, line)
+        cell = survey.cell_on(block.line, position)
+        if cell and cell.kind == "number" and place not in taken and place not in survey.claimed:
+            run = survey.run_through(place, down=is_row)
+            meaning = run.meaning if run else Meaning()
+            units = (*meaning.unit_texts, *([run.unit_after] if run and run.unit_after else []))
+            yield Spare((cell,), (place,), replace(meaning, unit_texts=units))
 
 
 def _same(first: Entry, second: Entry) -> bool:
@@ -81,7 +135,12 @@ def single_parts(survey: Survey, section: Section, blocks: list[Block]) -> list[
     if not cases:
         return []
     required = survey.required(section)
-    worked = [case for case in cases if required & case.entries.keys()] or cases[:1]
+    worked = [
+        case
+        for case in cases
+        if required & case.entries.keys()
+        or sum(e[0].quantity.is_result for e in case.entries.values()) > 2
+    ] or cases[:1]
 
     def stated(case: _Case) -> int:
         return sum(
@@ -98,14 +157,21 @@ def single_parts(survey: Survey, section: Section, blocks: list[Block]) -> list[
             for id, entries in case.entries.items():
                 if entries[0].quantity.is_given and id not in main.entries and stated(case) > 1:
                     main.entries[id] = entries
-    base = Part(section.id, section, survey.workbook, entries=main.entries)
+    taken = {
+        entry.place
+        for case in cases
+        for entries in case.entries.values()
+        for entry in entries
+        if entry.sure >= SURE
+    }
+    base = main.part(survey, section.id, section, taken)
     variants = [case for case in worked if case is not main and len(case.entries) > 1][
         :_MOST_VARIANTS
     ]
     return [
         base,
         *(
-            Part(f"{section.id}-{n}", section, survey.workbook, entries=case.entries, base=base)
+            replace(case.part(survey, f"{section.id}-{n}", section, taken), base=base)
             for n, case in enumerate(variants, 2)
         ),
     ]

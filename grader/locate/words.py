@@ -12,14 +12,12 @@ def _words(text: str) -> frozenset[str]:
 
 UNCERTAINTY = _words(
     "niepewnosc niepewnosci niep niepew "
-    "uncertainty uncertainties unc uncert sigma ± dokladnosc accuracy"
+    "uncertainty uncertainties unc uncert sigma ± dokladnosc accuracy sig"
 )
 MAYBE_UNCERTAINTY = _words(f"err error errors blad bledy dzialka resolution {DELTA} {SMALL_DELTA}")
 RELATIVE = _words("wzgledna wzgledny wzgl relative rel procentowa procentowy percent")
 MEAN = _words("sr sred sredn sredni srednia srednie srednio sredniej avg ave av average mean")
-INDEX = _words(
-    "lp nr no numer run trial point punkt pomiar pomiaru proba seria test measurement id"
-)
+INDEX = _words("lp nr no numer run trial point punkt pomiar pomiaru proba seria test measurement")
 STOP = _words(
     "w z a i na do dla od ze wg za po przy oraz we of in the for at by to and from per vs with"
 )
@@ -36,9 +34,9 @@ SCRATCH = _words(
     "skladnik udzial iteracja iteration iter"
 )
 """A label that begins with one of these heads a step on the way, not the quantity itself."""
-GENERAL = (
-    UNCERTAINTY | MAYBE_UNCERTAINTY | RELATIVE | INDEX | NEUTRAL | SCRATCH | {"u", "uc", SQUARED}
-)
+U = _words("u uc ua ub")
+"""These mark an uncertainty when a symbol follows."""
+GENERAL = UNCERTAINTY | MAYBE_UNCERTAINTY | RELATIVE | INDEX | NEUTRAL | SCRATCH | U | {SQUARED}
 
 _LETTERS = {
     "Δ": DELTA, "∆": DELTA, "△": DELTA, "δ": SMALL_DELTA, "∂": "partial", "√": "sqrt", "±": "±",
@@ -46,7 +44,7 @@ _LETTERS = {
     "ε": "epsilon", "ʋ": "nu", "υ": "nu", "ᵨ": "rho",
 }  # fmt: skip
 _SPELLINGS = {
-    "lamda": "lambda", "lamba": "lambda", "eps": "epsilon", "varepsilon": "epsilon", "phi": "fi",
+    "lamda": "lambda", "lamdy": "lambda", "lamba": "lambda", "eps": "epsilon", "varepsilon": "epsilon", "phi": "fi",
     "dzeta": "zeta", "ksi": "xi", "alfa": "alpha", "teta": "theta", "varrho": "rho",
 }  # fmt: skip
 _DOTTED = re.compile(
@@ -62,6 +60,7 @@ def tokens(text: str) -> list[str]:
     >>> tokens("Prędkość ΔP₁"), tokens("u(V̇)") == tokens("u V z kropką")
     (['predkosc', 'delta', 'P', '1'], True)
     """
+    text = re.sub(r"(?i)\bl\.\s?p\b", "lp", re.sub(r"(?i)\bbł\b", "blad", text))
     text = _DOTTED.sub(lambda match: f" {match[1] or match[2] or match[3]}dot ", text)
     text = re.sub(r"(?:\^\s*2|²)\s*$", f" {SQUARED}", text.replace("+/-", "±").replace("+-", "±"))
     plain = "".join(map(_plain_letter, unicodedata.normalize("NFKD", text)))

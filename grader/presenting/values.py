@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from grader.checks import Marking
 from grader.checks.worksheet import Node, Worksheet
-from grader.locate.model import Entry
+from grader.locate.entries import Entry
 from grader.messages import Language
 from grader.result import Location, Value
 from grader.rubric.evaluation import at, known

@@ -24,8 +24,7 @@ def _elementary(name: str) -> Callable[[Number], Number]:
 
 
 def nominal(x: Number) -> float:
-    value: float = getattr(x, "nominal_value", x)
-    return value
+    return float(x.nominal_value if hasattr(x, "nominal_value") else x)
 
 
 def _mean(xs: Sequence[Number]) -> Number:

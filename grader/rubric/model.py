@@ -130,13 +130,27 @@ class Rubric:
     @cached_property
     def required(self) -> dict[str, frozenset[str]]:
         """For each section, the quantities that a workbook must show."""
-        names = {name for criterion in self.keys.criteria.values() for name in criterion.requires}
         return {
             section.id: frozenset(
-                id for id, q in section.own.items() if {id, f"{section.id}.{id}"} & names
+                id
+                for id in section.own
+                if (name := self.criterion_of(section.id, id))
+                and {id, f"{section.id}.{id}"}.intersection(self.keys.criteria[name].requires)
             )
             for section in self.sections.values()
         }
+
+    def criterion_of(self, section: str, quantity: str) -> str | None:
+        """The criterion that names the quantity most exactly."""
+        known = self.sections.get(section)
+        if known is None or quantity not in known.quantities:
+            return None
+        section, criteria = known.quantities[quantity].section, self.keys.criteria
+        for pattern in (f"{section}.{quantity}", f"{section}.*", quantity):
+            for name, criterion in criteria.items():
+                if pattern in criterion.covers or pattern in criterion.requires:
+                    return name
+        return next((name for name, c in criteria.items() if c.checks == "values"), None)
 
     def fixed_for(self, section: Section) -> dict[str, list[float]]:
         found = {}

@@ -1,0 +1,180 @@
+"""A student's numbers as one quantity, converted to the rubric's unit."""
+
+from dataclasses import dataclass, replace
+from statistics import median
+
+from grader.rubric.evaluation import NAN, Vector
+from grader.rubric.model import Quantity
+from grader.sheets.addresses import Place, ranges
+from grader.sheets.model import Cell
+from grader.units import NONE, any_unit, unit_of, with_power_reversed
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """One quantity as it stands in one row or column, or in one cell."""
+
+    quantity: Quantity
+    cells: tuple[Cell | None, ...]
+    places: tuple[Place | None, ...]
+    label: str
+    sure: float
+    """How well its label names the quantity."""
+    stated_unit: str
+    unit: str
+    """The unit that it is read in, which the student may have left out or stated wrongly."""
+    numbers: Vector
+    values: Vector
+    """The numbers converted to the rubric's unit."""
+    steps: Vector
+    """One unit in the last typed digit, also converted."""
+    relative: bool = False
+    factor: float = 1.0
+    """What the student's convention differs by, besides the unit."""
+    repeats: tuple["Entry", ...] = ()
+    """The repeated readings of which this is the mean."""
+
+    def read_in(self, unit: str, factor: float = 1.0) -> "Entry":
+        values, steps = _converted(self.quantity, self.cells, unit, factor)
+        if self.repeats:
+            return mean_of(tuple(repeat.read_in(unit, factor) for repeat in self.repeats))
+        return replace(self, unit=unit, values=values, steps=steps, factor=factor)
+
+    def plausible_readings(self) -> list["Entry"]:
+        """The entry in each of the usual units that brings it into the quantity's range."""
+        readings = (self.read_in(unit) for unit in self.quantity.usual_units)
+        return [reading for reading in readings if self.quantity.admits(reading.typical)]
+
+    def with_power_reversed(self) -> list["Entry"]:
+        unit = with_power_reversed(self.stated_unit)
+        return [replace(self.read_in(unit), stated_unit=unit)] if unit else []
+
+    def ranges(self, points: list[int] | None = None) -> list[str]:
+        if self.repeats:
+            return [text for repeat in self.repeats for text in repeat.ranges(points)]
+        chosen = range(len(self.places)) if points is None or len(self.places) == 1 else points
+        return ranges(place for point in chosen if (place := self.places[point]))
+
+    @property
+    def place(self) -> Place:
+        return next(place for place in self.places if place)
+
+    @property
+    def typical(self) -> float:
+        return median([x for x in self.values if x == x] or [NAN])
+
+    @property
+    def is_typed(self) -> bool:
+        return not any(cell and any(map(str.isalpha, cell.formula)) for cell in self.cells)
+
+
+def make_entry(
+    quantity: Quantity,
+    cells: list[Cell | None],
+    places: list[Place | None],
+    label: str,
+    sure: float,
+    unit: str,
+    relative: bool = False,
+) -> Entry:
+    inline = (cell.unit for cell in cells if cell and cell.unit)
+    stated = next((text for text in inline if unit_of(text, quantity.unit.dimension)), unit)
+    if quantity.is_uncertainty and any(cell and cell.unit in ("1", "%") for cell in cells):
+        relative, stated = True, next(cell.unit for cell in cells if cell and cell.unit)
+    numbers = [cell.number if cell and cell.kind == "number" else NAN for cell in cells]
+    read_in = stated or quantity.unit_text
+    values, steps = _converted(quantity, tuple(cells), read_in, 1.0)
+    has_unit = quantity.unit.dimension != NONE and unit_of(stated, quantity.unit.dimension)
+    relative = relative and quantity.is_uncertainty and not has_unit
+    return Entry(
+        quantity,
+        tuple(cells),
+        tuple(places),
+        label,
+        sure,
+        stated,
+        read_in,
+        numbers,
+        values,
+        steps,
+        relative,
+    )
+
+
+def at_points(entry: Entry, points: list[int]) -> Entry:
+    if entry.repeats:
+        return mean_of(tuple(at_points(repeat, points) for repeat in entry.repeats))
+    return replace(
+        entry,
+        cells=tuple(entry.cells[point] for point in points),
+        places=tuple(entry.places[point] for point in points),
+        numbers=[entry.numbers[point] for point in points],
+        values=[entry.values[point] for point in points],
+        steps=[entry.steps[point] for point in points],
+    )
+
+
+def single(entry: Entry) -> Entry:
+    """A column that holds only one number, as that number."""
+    filled = [point for point, x in enumerate(entry.values) if x == x]
+    return at_points(entry, filled[:1]) if len({entry.values[p] for p in filled}) == 1 else entry
+
+
+def mean_of(repeats: tuple[Entry, ...]) -> Entry:
+    def means(vectors: list[Vector]) -> Vector:
+        rows = [[x for x in row if x == x] for row in zip(*vectors, strict=True)]
+        return [sum(row) / len(row) if row else NAN for row in rows]
+
+    return replace(
+        repeats[0],
+        numbers=means([repeat.numbers for repeat in repeats]),
+        values=means([repeat.values for repeat in repeats]),
+        repeats=repeats,
+    )
+
+
+def _converted(
+    quantity: Quantity, cells: tuple[Cell | None, ...], unit: str, factor: float
+) -> tuple[Vector, Vector]:
+    own = quantity.unit
+    column = unit_of(unit, own.dimension) or any_unit(unit) or own
+    values, steps = [], []
+    for cell, step in zip(cells, _steps(cells, quantity.is_uncertainty), strict=True):
+        if cell is None or cell.kind != "number":
+            values.append(NAN)
+            steps.append(0.0)
+            continue
+        found = (cell.unit and unit_of(cell.unit, own.dimension)) or column
+        scale = factor * found.scale / own.scale
+        value = cell.number * scale
+        if found.offset != own.offset and not quantity.is_uncertainty:
+            value = found.convert(cell.number, own)
+        values.append(abs(value) if quantity.keys.magnitude else value)
+        steps.append(step * abs(scale))
+    return values, steps
+
+
+def _steps(cells: tuple[Cell | None, ...], each_alone: bool) -> Vector:
+    """A file drops trailing zeros, so 0.03 among 0.0412 and 0.0355 is good to four places.
+
+    And 1053000 may have been rounded to four digits, though its last typed digit is a unit.
+    """
+    typed = {i: c for i, c in enumerate(cells) if c and c.kind == "number" and c.step and c.number}
+    last = {i: _last_significant(cell) for i, cell in typed.items()}
+    if not each_alone and len(typed) > 1:
+        finest = min(last.values())
+        most_digits = max(abs(typed[i].number) / step for i, step in last.items())
+        digits = len(str(round(most_digits)))
+        for i, cell in typed.items():
+            exponent = int(f"{cell.number:e}".partition("e")[2])
+            last[i] = min(last[i], max(finest, 10.0 ** (exponent + 1 - digits)))
+    return [
+        last.get(i, cell.step if cell and cell.step < 1 else 0.0) for i, cell in enumerate(cells)
+    ]
+
+
+def _last_significant(cell: Cell) -> float:
+    step = cell.step
+    while step >= 1 and cell.number % (10 * step) == 0 and abs(cell.number) >= 100 * step:
+        step *= 10
+    return step
