@@ -111,7 +111,8 @@ _REWRITES = [
         (r"\b(mm|cm|m)[\s_]*(?:h_?2[o0]|sl\w*\.?\s*(?:wody|w\.?|h2o)|w\.?[cg]\b\.?)", r"\1WC"),
         # Energy and cost are by the year in any case.
         (
-            r"(?<=\w)\s*(?:(?:[/_]|\bna |\bper |\bza )\s*(?:rok|r|year|yr|y|a|annum)|rocznie|(?-i: p\.?a)|\bannually)\.?$",
+            r"(?<=\w)\s*(?:(?:[/_]|\bna |\bper |\bza )\s*(?:rok|r|year|yr|y|a|annum)"
+            r"|rocznie|(?-i: p\.?a)|\bannually)\.?$",
             "",
         ),
         (_LEADING_POWER, r"1e\1 "),

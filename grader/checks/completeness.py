@@ -111,9 +111,9 @@ def _may_be(entry: Entry, node: Node) -> bool:
     """Whether numbers that we could not name are near enough to be this result."""
     pairs = zip(entry.values, node.own if known(node.own) else node.right, strict=False)
     ratios = [abs(x / y) for x, y in pairs if x == x and abs(y) > 0]
-    limit = 2.5 if node.quantity.is_uncertainty else 1.3
+    limit = 1.6 if node.quantity.is_uncertainty else 1.3
     return (
         bool(ratios)
         and not entry.relative
-        and 1 / limit < min(ratios) <= max(ratios) < min(limit, 1.5 * min(ratios))
+        and 1 / limit < min(ratios) <= max(ratios) < min(limit, 1.25 * min(ratios))
     )

@@ -62,6 +62,12 @@ def best_match(sheet: Worksheet, node: Node, entry: Entry) -> Match:
         )
         for inputs in _inputs(sheet, tree, entry, choices):
             match = _match(sheet, entry, choices, tree, inputs, floor)
+            if (
+                not match.misses
+                and choices[node.id].when
+                and _is_rather_a_slip(sheet, node, entry, match)
+            ):
+                continue
             # A formula that fits only some points by chance must not displace the usual one.
             nearly = len(match.misses) if 2 * len(match.misses) < len(entry.values) else math.inf
             rank = (nearly, round(gap(entry, match.predicted), 3) if not match.misses else 0)
@@ -75,6 +81,14 @@ def best_match(sheet: Worksheet, node: Node, entry: Entry) -> Match:
                 break
     assert best is not None
     return best[1]
+
+
+def _is_rather_a_slip(sheet: Worksheet, node: Node, entry: Entry, match: Match) -> bool:
+    """With many accepted formulas, one may come near a number that a known slip gives exactly."""
+    if not misses(entry, match.predicted, match.slack, floor=1e-4):
+        return False
+    slips = (slip.tree for slip in node.quantity.slips if any(holds(sheet, slip.when)))
+    return any(not misses(entry, evaluate(tree, sheet.own(tree)), floor=1e-4) for tree in slips)
 
 
 def _inputs(

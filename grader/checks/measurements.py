@@ -8,6 +8,7 @@ from grader.locate.entries import Entry
 from grader.messages import Message, Rounded
 from grader.rubric.evaluation import evaluate, known
 from grader.rubric.formula import parse
+from grader.sheets.addresses import ranges
 
 _MOST_SPARE_DIGITS = 3
 
@@ -28,6 +29,10 @@ def judge_measurements(sheet: Worksheet) -> Iterator[Issue]:
                 node.remark,
                 cells=tuple(node.entry.ranges()),
             )
+    if cells := tuple(ranges(sheet.part.skipped)):
+        yield Issue(
+            "skipped-row", "note", sheet.part.id, "", Message("finding.skipped-row"), cells=cells
+        )
     yield from _all_alike(sheet)
     yield from _unstated(sheet)
     yield from _remarks(sheet)

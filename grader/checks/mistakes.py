@@ -108,6 +108,16 @@ def _severity(sheet: Worksheet, node: Node, fault: Fault, is_copy: bool) -> Seve
         and not node.quantity.is_uncertainty
         and node.id not in sheet.part.sources
     )
+    is_aside = len(entry.values) == 1 and node.id not in sheet.rubric.required[sheet.section.id]
+    if (
+        is_aside
+        and node.quantity.is_result
+        and node.confirmed
+        and not is_copy
+        and not fault.followed
+        and not cause.scale
+    ):
+        return "warning" if entry.sure >= 0.9 and len(entry.label) > 2 else None
     if is_copy and not fault.followed:
         return "warning" if cause.scale and entry.stated_unit and entry.sure >= 0.9 else None
     if (

@@ -27,9 +27,9 @@ def slid_inputs(
                     Cause("sliding-reference", Message("cause.shifted", symbol=symbol)),
                     {name: shifted},
                 )
-        elif size > 1 and node.entry and node.entry.numbers[0]:
-            scale = vector[0] / node.entry.numbers[0]
-            for place, numbers in _runs_from(sheet, node.entry.numbers[0], entry):
+        elif size > 1 and (number := node.entry.numbers[0] if node.entry else vector[0]):
+            scale = vector[0] / number
+            for place, numbers in _runs_from(sheet, number, entry):
                 why = Message("cause.slid", symbol=symbol, cell=address(place))
                 yield Cause("sliding-reference", why), {name: [scale * x for x in numbers]}
 
@@ -41,7 +41,7 @@ def _runs_from(sheet: Worksheet, number: float, entry: Entry) -> Iterator[tuple[
     found = 0
     for page in sheet.part.workbook.sheets:
         for (row, column), cell in page.cells.items():
-            if cell.number == number and (found := found + 1) <= 8:
+            if abs(cell.number - number) < 1e-9 * abs(number) and (found := found + 1) <= 8:
                 met = (page.cells.get((row + down, column + across)) for down, across in offsets)
                 yield (
                     (page.name, row, column),

@@ -118,7 +118,7 @@ def _terms(sheet: Worksheet, tree: Tree, generous: bool) -> list[list[Term | Non
         of, uncertainty = sheet.nodes[name], sheet.nodes[quantity.id]
         slope = derivative(tree, values, name)
         sensitivity = [abs(at(slope, i) / (y or NAN)) for i, y in enumerate(result)]
-        if not any(s > 1e-9 / (abs(of.own[0]) or 1) for s in sensitivity):
+        if not any(s * (abs(at(of.own, i)) or 1) > 1e-7 for i, s in enumerate(sensitivity)):
             continue
         options: list[Term | None] = []
         for spread in _spreads(sheet, of, uncertainty, generous):

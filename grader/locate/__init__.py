@@ -58,7 +58,13 @@ def _series_parts(survey: Survey) -> list[Part]:
         section = series.section
         entries = {id: [entry] for id, entry in series.sources.items()}
         part = Part(
-            section.id, section, survey.workbook, len(series.frame.points), entries, set(entries)
+            section.id,
+            section,
+            survey.workbook,
+            len(series.frame.points),
+            entries,
+            set(entries),
+            skipped=series.skipped,
         )
         given = (
             elsewhere

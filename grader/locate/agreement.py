@@ -40,7 +40,7 @@ def proportion(numbers: Vector, steps: Vector, predicted: Vector) -> float | Non
     if not 0.85 < ratios[len(ratios) // 3] / middle < 1.18:
         return None
     fine = [min(step, 0.03 * abs(x)) for x, step in zip(numbers, steps, strict=True)]
-    return middle if equal(numbers, fine, predicted, middle) and varies(predicted) else None
+    return middle if equal(numbers, fine, predicted, middle, 0.003) and varies(predicted) else None
 
 
 def varies(vector: Vector) -> bool:

@@ -18,7 +18,7 @@ _MOST_COLUMNS = 12
 
 
 def with_raw_readings(survey: Survey, series: Series) -> Series:
-    """If Δp is taken for a reading but follows from two nameless columns, those are the readings."""
+    """If a supposed reading follows from nameless columns, those are the readings."""
     for id, shown in list(series.sources.items()):
         ids = _raw_inputs(series.section, id)
         if ids == [id] or shown.sure > 1 or len(shown.values) < 4:

@@ -50,7 +50,7 @@ def frames(survey: Survey, lead: Run) -> Iterator[Frame]:
 def _is_summary(survey: Survey, run: Run, position: int) -> bool:
     """A row of means or sums under the points."""
     cell = run.cells[position]
-    earlier = [c.number for p, c in run.cells.items() if p < position and c.kind == "number"]
+    earlier = [c.number for p, c in run.cells.items() if p < position and c.number]
     if len(earlier) < 3:
         return False
     if cell.formula.upper().startswith(_SUMMARY_FUNCTIONS) and not run.cells[run.first].formula:
@@ -61,12 +61,22 @@ def _is_summary(survey: Survey, run: Run, position: int) -> bool:
         if other and other.kind == "text":
             meaning = survey.vocabulary.meaning(other.text)
             return meaning.is_mean or bool(meaning.words & {"suma", "sum"})
-    return (
-        len(set(earlier)) > 2
-        and position == max(run.cells)
-        and math.isclose(cell.number, sum(earlier) / len(earlier), rel_tol=1e-9)
-        and cell.number != round(cell.number, 3)
-    )
+    return position == max(run.cells) and _holds_means(survey, run, position)
+
+
+def _holds_means(survey: Survey, run: Run, position: int) -> bool:
+    """One reading may equal the mean of the others by chance; three columns hardly do."""
+    means = 0
+    for shift in range(-6, 7):
+        other = survey.beside(run, shift, position)
+        earlier = (
+            [c.number for p, c in other.cells.items() if p < position and c.number] if other else []
+        )
+        if other and len(set(earlier)) > 2:
+            means += math.isclose(
+                other.cells[position].number, sum(earlier) / len(earlier), rel_tol=2e-4
+            )
+    return means > 2
 
 
 def _split_by_titles(survey: Survey, run: Run, positions: list[int]) -> list[list[int]]:

@@ -54,6 +54,9 @@ def _splits(text: str) -> tuple[Split, ...]:
             return (Split(rest, inside), Split(text)) if doubtful else (Split(rest, inside),)
         if match[1] is not None:
             return (Split(rest, inside, foreign=True),)
+    remark = re.search(r"\s\([^()]*\)$", text)
+    if remark and (found := _trailing_unit(text[: remark.start()]))[0].unit:
+        return tuple(split._replace(words=split.words + remark[0]) for split in found)
     return _trailing_unit(text)
 
 

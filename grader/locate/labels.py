@@ -14,7 +14,7 @@ from grader.units import NONE, Dimension, any_unit, is_unit, unit_of
 SURE = 0.7
 """A label that scores this is taken at its word. A weaker one needs the numbers to agree."""
 _DERIVATIVE = re.compile(r"\b[dδ]\s?\(?\w+\)?\s*/\s*[dδ]\s?[^\W\dm]|∂")
-_OVER_ITSELF = re.compile(r"(\w+)\W{0,3}/\s*\(?\1(?!\w)")
+_OVER_ITSELF = re.compile(r"([^\W\d]\w{0,8}\u0307?)\W{0,3}/\s*\(?\1(?![\w\u0307]|\s\w)")
 
 
 @dataclass
@@ -108,8 +108,15 @@ class Vocabulary:
             )
         if meaning.scratch or any(_DERIVATIVE.search(text) for text in texts[:1]):
             meaning.scores, meaning.scratch = {}, True
+        if any(_OVER_ITSELF.search(text) for text in texts[:2]):
+            meaning.relative = True
+            spreads = {
+                id: s
+                for id, s in meaning.scores.items()
+                if self._entries[id].quantity.is_uncertainty
+            }
+            meaning.scores = spreads or meaning.scores
         meaning.best = max(meaning.scores.values(), default=0.0)
-        meaning.relative |= bool(texts) and bool(_OVER_ITSELF.search(texts[0]))
         return meaning
 
     def of_values(self, meaning: Meaning) -> Meaning:

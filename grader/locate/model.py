@@ -6,6 +6,7 @@ from grader.locate.entries import Entry
 from grader.locate.spares import Spare
 from grader.messages import Message
 from grader.rubric.model import Section
+from grader.sheets.addresses import Place
 from grader.sheets.model import Workbook
 
 
@@ -22,6 +23,7 @@ class Part:
     sources: set[str] = field(default_factory=set)
     """The quantities that are raw readings here."""
     spares: list[Spare] = field(default_factory=list)
+    skipped: tuple[Place, ...] = ()
     base: "Part | None" = None
     """The part that a variant takes its unstated inputs from."""
 

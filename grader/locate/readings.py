@@ -27,6 +27,8 @@ class Series:
     sources: dict[str, Entry]
     score: float
     fit: Plausibility
+    skipped: tuple[Place, ...] = ()
+    """Where a row between the points was left out, for want of a reading."""
 
     def places(self, shared: bool = False) -> set[Place]:
         own = (
@@ -252,6 +254,9 @@ class _Search:
         kept = _measured_points(self.section, sources, len(frame.points))
         if len(kept) < 2 or all(len(entry.places) == 1 for entry in sources.values()):
             return None
+        skipped = tuple(
+            frame.lead.place(frame.points[p][0]) for p in range(kept[-1]) if p not in kept
+        )
         frame = frame._replace(points=tuple(frame.points[point] for point in kept))
         sources = {
             id: at_points(entry, kept) if len(entry.places) > 1 else entry
@@ -271,7 +276,7 @@ class _Search:
             - 0.3 * frame.is_piece
         )
         score += 5 * any(entry.sure > 1 for entry in sources.values())
-        return Series(self.section, frame, sources, score, fit)
+        return Series(self.section, frame, sources, score, fit, skipped)
 
     def _title(self, frame: Frame) -> float:
         named = frame.lead.meaning.sections & self.survey.worked

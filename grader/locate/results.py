@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from grader.locate.agreement import CLOSE, EXACT, PROOF, SAME_SHAPE, equal, proportion
+from grader.locate.agreement import CLOSE, EXACT, PROOF, SAME_SHAPE, equal, proportion, varies
 from grader.locate.alignment import Column
 from grader.locate.comparison import (
     agreement,
@@ -54,14 +54,19 @@ class Results:
         return not self.section.per_point.isdisjoint((quantity.id, *quantity.keys.uncertainty_of))
 
     def assign(self) -> None:
-        self._constants()
         results = [q for q in self.wanted if not q.is_uncertainty]
         extras = [q for q in results if q.keys.lenient]
         self._take_proven(results)
+        self._constants()
         self._take_in_order([q for q in results if q not in extras])
+        self._copies()
         self._spreads()
         self._take_in_order(extras, by_label=False)
-        self._take_in_order([q for q in self.wanted if q.is_uncertainty])
+        spreads = [q for q in self.wanted if q.is_uncertainty]
+        stated = [q for q in spreads if q.range]
+        self._take_in_order(stated, among=[c for c in self.free if not varies(c.numbers)])
+        self._take_in_order([q for q in spreads if q not in stated])
+        self._take_in_order(stated)
         self._take_in_order(extras)
         self._copies()
         self._spreads()
@@ -77,6 +82,7 @@ class Results:
             for c in self.free
             if c.affinity > 0.5
             and not c.run.meaning.scratch
+            and self.survey.claimed.isdisjoint(c.places())
             and 2 * len(c.places()) > len(c.positions)
         ]
 
@@ -100,7 +106,12 @@ class Results:
                 is_steady = max(entry.values) <= 1.5 * min(entry.values)
                 if is_plausible and is_steady and not self.part.first(id):
                     self._take(column, entry)
-        self.right = Chain(self.section, self.given)
+        constants = {
+            id: v
+            for id, v in self.given.items()
+            if id not in self.section.per_point or id in self.part.sources
+        }
+        self.right = Chain(self.section, constants)
 
     def _take_proven(self, quantities: list[Quantity]) -> None:
         """What equals the value from the raw readings is that quantity, whatever it is called."""
@@ -117,21 +128,9 @@ class Results:
             for column in self.free
             if not column.run.mapped and agreement(column, quantity, self.right)[0] == PROOF
         ]
-        proven = {column for _, column, _ in pairs}
         for _, column, quantity in sorted(pairs, key=lambda pair: -pair[0]):
-            # A column that names the quantity outright is the student's answer, even if wrong.
-            label = max(0.9, column.run.meaning.score(quantity.id) + 0.2)
-            is_outbid = any(
-                _is_best_label(other, quantity.id, label)
-                for other in self.free
-                if other not in proven
-            )
-            if (
-                column in self.free
-                and not self.part.first(quantity.id)
-                and not is_outbid
-                and not self._is_copy(column, quantity)
-            ):
+            is_open = column in self.free and not self.part.first(quantity.id)
+            if is_open and not self._is_copy(column, quantity):
                 self._take(column, self._read(column, quantity, self.right))
 
     def _is_copy(self, column: Column, quantity: Quantity) -> bool:
@@ -144,15 +143,16 @@ class Results:
             and equal(column.numbers, column.steps, first.numbers, tolerance=0.001)
         )
 
-    def _take_in_order(self, quantities: list[Quantity], by_label: bool = True) -> None:
+    def _take_in_order(
+        self, quantities: list[Quantity], by_label: bool = True, among: list[Column] | None = None
+    ) -> None:
         """Each quantity is predicted from the student's own earlier ones, right or wrong."""
         own = Chain(self.section, self.given)
         for quantity in quantities:
-            if self.part.first(quantity.id) or not self.free:
+            free = [column for column in self.free if among is None or column in among]
+            if self.part.first(quantity.id) or not free:
                 continue
-            scored = [
-                (self._score(column, quantity, own, by_label), column) for column in self.free
-            ]
+            scored = [(self._score(column, quantity, own, by_label), column) for column in free]
             score, column = max(scored, key=lambda pair: pair[0])
             if score > 0:
                 self._take(column, self._read(column, quantity, own))

@@ -137,7 +137,7 @@ class _View:
             beside = (self.cells.get((position, line + shift)) for shift in (-1, 1, -2, 2, -3, 3))
             if not any(cell and cell.kind == "number" for cell in beside):
                 spare -= 1
-                if spare < 0 or position > start + 3:
+                if spare < 0:
                     return False
         return True
 
@@ -181,6 +181,15 @@ def find_runs(sheet: Sheet, vocabulary: Vocabulary) -> list[Run]:
     runs = [run for down in (True, False) for run in _View(sheet, down, vocabulary).runs()]
     through = {(run.down, run.place(p)): run for run in runs for p in run.cells}
     for run in runs:
+        pieces = run.pieces() if run.breaks else []
+        if (
+            pieces
+            and len(pieces[0]) == 1
+            and max(map(len, pieces)) > 2
+            and run.breaks[0] > run.first + 2
+        ):
+            # A constant's header is not that of the table below it.
+            run.cells, run.breaks = {run.first: run.cells[run.first]}, []
         # What stands beyond an empty row under labels of its own is not part of the run.
         for position in [p for p in run.cells if run.breaks and p >= run.breaks[0]]:
             other = through[not run.down, run.place(position)]

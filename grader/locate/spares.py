@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from grader.locate.entries import Entry, make_entry
 from grader.locate.labels import Meaning
+from grader.locate.lexicon import phrase
 from grader.rubric.model import Quantity
 from grader.sheets.addresses import Place, ranges
 from grader.sheets.model import Cell
@@ -25,6 +26,11 @@ class Spare:
     def readings(self, quantity: Quantity) -> list[Entry]:
         """As this quantity, in the stated unit or in each usual one."""
         meaning = self.meaning
+        if any(
+            set(phrase(meaning.text)).union(meaning.words).intersection(phrase(text))
+            for text in quantity.keys.unless
+        ):
+            return []
         texts = (*meaning.unit_texts, *(cell.unit for cell in self.cells[:1] if cell and cell.unit))
         unit = next((text for text in texts if unit_of(text, quantity.unit.dimension)), "")
         is_share = quantity.is_uncertainty and meaning.relative

@@ -78,6 +78,14 @@ class _Case:
             id, section, survey.workbook, entries=self.entries, spares=list(spares.values())
         )
 
+    def is_plausible(self) -> bool:
+        """A stray row of a series has this section's labels, but not the sizes of its numbers."""
+        firsts = [entries[0] for entries in self.entries.values()]
+        given = [
+            e.quantity.admits(e.typical) for e in firsts if e.quantity.is_given and e.sure >= SURE
+        ]
+        return any(given) or not given
+
     def distance(self, block: Block) -> float:
         sheet, row, column = block.entries[0].place
 
@@ -165,9 +173,11 @@ def single_parts(survey: Survey, section: Section, blocks: list[Block]) -> list[
         if entry.sure >= SURE
     }
     base = main.part(survey, section.id, section, taken)
-    variants = [case for case in worked if case is not main and len(case.entries) > 1][
-        :_MOST_VARIANTS
-    ]
+    variants = [
+        case
+        for case in worked
+        if case is not main and len(case.entries) > 1 and case.is_plausible()
+    ][:_MOST_VARIANTS]
     return [
         base,
         *(

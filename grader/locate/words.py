@@ -49,7 +49,8 @@ _SPELLINGS = {
 }  # fmt: skip
 _DOTTED = re.compile(
     r"\\dot\s*\{?([A-Za-z])\}?|([A-Za-z])\s?[\u0307˙]"
-    r"|([Vvm])[\s_]*(?:(?i:(?:z[\s_]*)?kropk\w*|dot)|[.'’′*](?![\w(]))"
+    r"|(?<![^\W\du])([Vvm])[\s_]*"
+    r"(?:(?i:(?:z[\s_]*)?kropk\w*|dot)|[.'’′*](?![\w(]))"
 )
 _TOKEN = re.compile(r"[^\W\d_]+|\d+(?:[.,]\d+)?|±")
 

@@ -72,7 +72,8 @@ def test_a_wrong_call_gets_one_line_and_status_2(options, said):
 
 def test_checking_imports_no_numerical_stack():
     program = (
-        "import sys; from grader.cli import app; app(['check', sys.argv[1]], standalone_mode=False);"
+        "import sys; from grader.cli import app; app(['check', sys.argv[1]],"
+        " standalone_mode=False);"
         "print(sorted({'numpy', 'scipy', 'pandas', 'pint'} & sys.modules.keys()))"
     )
     done = subprocess.run(

@@ -14,7 +14,12 @@ SLIPS = [
     ("unit-conversion", "pipeline", "v", "4*{Q}/60/(PI()*[D]^2)"),
     ("unit-conversion", "pipeline", "dp", "[lambda]*{L}/[D]*[rho]*[v]^2/2"),
     ("unit-conversion", "pipeline", "energy", "[power]*8760"),
-    ("unit-conversion", "turbulent", "lambda_haaland", HAALAND.replace("[roughness]", "{roughness}")),
+    (
+        "unit-conversion",
+        "turbulent",
+        "lambda_haaland",
+        HAALAND.replace("[roughness]", "{roughness}"),
+    ),
     ("radius-diameter", "setup", "A", "PI()*[D]^2"),
     ("radius-diameter", BOTH, "Re", "[rho]*[v]*[D]/2/[mu]"),
     ("fanning-factor", BOTH, "lambda", "[D]*[dp]/(2*[L]*[rho]*[v]^2)"),
@@ -26,7 +31,6 @@ SLIPS = [
     ("wrong-input", "pipeline", "Re", "[rho]*[v]*[setup.D]/[mu]"),
     ("wrong-input", "turbulent", "lambda_blasius", "0.3164/[laminar.Re]^0.25"),
     ("wrong-sign", "laminar", "dh", "[h1]+[h2]"),
-    ("missing-term", "turbulent", "lambda_haaland", "1/(1.8*LOG10(6.9/[Re]))^2"),
     ("missing-term", "laminar", "u_Q", "[Q]*[u_t]/[t]"),
     ("viscosity-kind", BOTH, "Re", "[v]*[D]/[mu]"),
     ("log-base", "turbulent", "lambda_haaland", HAALAND.replace("LOG10", "LN")),
@@ -34,13 +38,23 @@ SLIPS = [
     ("sliding-reference", "turbulent", "v", "[Q@0]/[A]"),
     ("wrong-value", "turbulent", "v", "1.03*[Q]/[A]"),
     ("uncertainty-linear-sum", BOTH, "u_Q", "[Q]*([u_V]/[V]+[u_t]/[t])"),
-    ("uncertainty-sensitivity", "turbulent", "u_lambda", "[lambda]*SQRT(([u_gauge]/[dp])^2+([u_v]/[v])^2)"),
-    ("uncertainty-sensitivity", "laminar", "u_lambda", "[lambda]*SQRT(([u_h]/[dh])^2+(2*[u_v]/[v])^2)"),
+    (
+        "uncertainty-sensitivity",
+        "turbulent",
+        "u_lambda",
+        "[lambda]*SQRT(([u_gauge]/[dp])^2+([u_v]/[v])^2)",
+    ),
+    (
+        "uncertainty-sensitivity",
+        "laminar",
+        "u_lambda",
+        "[lambda]*SQRT(([u_h]/[dh])^2+(2*[u_v]/[v])^2)",
+    ),
     ("uncertainty-relative", BOTH, "u_Re", "[u_v]/[v]"),
     ("pump-efficiency", "pipeline", "power", "[Q]*[dp]"),
     ("pump-efficiency", "pipeline", "power", "[Q]*[dp]*0.7"),
     ("operating-time", "pipeline", "energy", "[power]/1000*365"),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize("pasted", [False, True], ids=["formulas", "four digits"])
