@@ -58,15 +58,12 @@ def rarer_slips(way: Way, size: int, node: Node) -> Iterator[Outcome]:
     yield no_root, [x * x / abs(at(way.base, i) or 1) for i, x in enumerate(result)]
     for index, term in enumerate(way.terms):
         symbol = term.uncertainty.quantity.symbol
-        for ratio in POWERS_OF_TEN[:10]:
-            why = Message("cause.term-unit", symbol=symbol, of=term.of.quantity.symbol)
-            yield Cause("unit-conversion", why), way.scaled(index, ratio).result(size)
         undivided = replace(
             term, sensitivity=[s * abs(at(term.of.own, i)) for i, s in enumerate(term.sensitivity)]
         )
         why = Message("cause.absolute-term", symbol=symbol, of=term.of.quantity.symbol)
         yield (
-            Cause("uncertainty-relative", why),
+            Cause("uncertainty-sensitivity", why),
             replace(way, terms=(*way.terms[:index], undivided, *way.terms[index + 1 :])).result(
                 size
             ),
@@ -80,7 +77,12 @@ def rarer_slips(way: Way, size: int, node: Node) -> Iterator[Outcome]:
                     wanted=round(term.power, 2),
                 )
                 yield Cause("uncertainty-sensitivity", why), way.scaled(index, factor).result(size)
-    if all(term.spread for term in way.terms):
+    for index, term in enumerate(way.terms):
+        symbol = term.uncertainty.quantity.symbol
+        for ratio in POWERS_OF_TEN[:10]:
+            why = Message("cause.term-unit", symbol=symbol, of=term.of.quantity.symbol)
+            yield Cause("unit-conversion", why), way.scaled(index, ratio).result(size)
+    if way.is_whole:
         bare = [
             math.hypot(*(at(term.spread or [0.0], i) for term in way.terms)) for i in range(size)
         ]

@@ -8,7 +8,8 @@ from grader.messages import Message
 from grader.sheets.model import Sheet, Workbook
 
 _DRAFT = re.compile(
-    r"kopia|copy|star[ey]|stara|\bold|_old|brudnopis|draft|robocz|backup|\bz[lł]e\b|nieaktual|wrong|pr[oó]ba|scratch",
+    r"kopia|copy|star[ey]|stara|\bold|_old|brudnopis|draft|robocz|backup|\bz[lł]e\b|nieaktual|wrong|pr[oó]ba|scratch"
+    r"|ignor|nie patrz",
     re.I,
 )
 _FINAL = re.compile(r"final|ostatecz|popraw|nowe|nowy|\bnew|dobr[ey]|gotowe|correct|\bok\b", re.I)
@@ -46,6 +47,10 @@ def working_sheets(
     return [sheet for sheet in sheets if sheet.name not in ignored], ignored, doubts
 
 
+def is_draft(name: str) -> bool:
+    return bool(_DRAFT.search(name))
+
+
 def _contents(sheet: Sheet) -> tuple[set[str], set[float]]:
     cells = sheet.cells.values()
     numbers = {
@@ -79,7 +84,7 @@ def _standing(
     return (
         sheet.name in mapped,
         not sheet.hidden,
-        not _DRAFT.search(sheet.name),
+        not is_draft(sheet.name),
         bool(_FINAL.search(sheet.name)),
         any(
             refers(source)

@@ -1,6 +1,6 @@
 """Sort the lone numbers into the rig's constants and the calculations that have one value each."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from grader.locate.entries import Entry
 from grader.locate.labels import SURE
@@ -29,6 +29,13 @@ def sort_scalars(survey: Survey) -> tuple[list[Scalar], dict[str, list[Block]]]:
         if q.id not in s.per_point or q.keys.once
     ]
     own = {section.id: list(section.own.values()) for section in singles} | {"": others}
+    # Where a section has one formula's worth of a quantity, any of its named kinds is that one.
+    every = [q for section in survey.rubric.worked for q in section.own.values() if q.keys.like]
+    kin = {
+        q: [k.id for k in every if k.keys.like == q.id and k.id not in s.own]
+        for s in singles
+        for q in s.own.values()
+    }
     left: list[Scalar] = []
     found: dict[str, list[Block]] = {section.id: [] for section in singles}
     loose = [
@@ -36,7 +43,7 @@ def sort_scalars(survey: Survey) -> tuple[list[Scalar], dict[str, list[Block]]]:
     ]
     for block in _blocks(survey, loose):
         fits = [
-            {id: _best_fit(scalar, quantities) for id, quantities in own.items()}
+            {id: _best_fit(scalar, quantities, kin) for id, quantities in own.items()}
             for scalar in block.scalars
         ]
         winner = _winner(survey, block, fits, singles)
@@ -93,14 +100,16 @@ def _starts_again(block: Block, scalar: Scalar) -> bool:
     )
 
 
-def _best_fit(scalar: Scalar, quantities: list[Quantity]) -> tuple[float, Entry | None]:
+def _best_fit(
+    scalar: Scalar, quantities: list[Quantity], kin: dict[Quantity, list[str]]
+) -> tuple[float, Entry | None]:
     """Of these quantities, the one that the label and the size of the number suit best."""
     best: tuple[float, Entry | None] = (0.0, None)
     for quantity in quantities:
-        label = scalar.meaning.score(quantity.id)
+        label = max(map(scalar.meaning.score, (quantity.id, *kin.get(quantity, ()))))
         if label < 0.5:
             continue
-        entry = scalar.entry(quantity)
+        entry = replace(scalar.entry(quantity), sure=label)
         plausible = quantity.admits(entry.typical) or entry.relative
         is_trusted = scalar.run is not None and label >= max(SURE, scalar.meaning.best - 0.1)
         fit = label + (0.4 if quantity.range else 0.3) if plausible else label - 0.5

@@ -6,10 +6,11 @@ from itertools import islice, product
 
 from grader.locate.agreement import proportion
 from grader.locate.entries import Entry
-from grader.locate.frames import Points, filled, is_numbering
+from grader.locate.frames import Points, filled
 from grader.locate.labels import SURE
 from grader.locate.readings import Series
 from grader.locate.repeats import reading_entry
+from grader.locate.runs import is_numbering
 from grader.locate.survey import Survey
 from grader.rubric.chain import Chain
 from grader.rubric.model import Quantity, Section

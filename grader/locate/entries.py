@@ -1,11 +1,12 @@
 """A student's numbers as one quantity, converted to the rubric's unit."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from statistics import median
 
 from grader.rubric.evaluation import NAN, Vector
 from grader.rubric.model import Quantity
-from grader.sheets.addresses import Place, ranges
+from grader.sheets.addresses import Place, address, ranges
 from grader.sheets.model import Cell
 from grader.units import NONE, any_unit, unit_of, with_power_reversed
 
@@ -53,7 +54,11 @@ class Entry:
         if self.repeats:
             return [text for repeat in self.repeats for text in repeat.ranges(points)]
         chosen = range(len(self.places)) if points is None or len(self.places) == 1 else points
-        return ranges(place for point in chosen if (place := self.places[point]))
+        places = [place for point in chosen if (place := self.places[point])]
+        strides = {(b[0] == a[0], b[1] - a[1], b[2] - a[2]) for a, b in pairwise(places)}
+        if len(places) == len(self.places) > 2 and len(strides) == 1:
+            return [address(places[0], places[-1])]  # also where points take several rows each
+        return ranges(places)
 
     @property
     def place(self) -> Place:

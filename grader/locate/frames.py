@@ -6,7 +6,6 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from grader.locate.entries import Entry, make_entry
-from grader.locate.labels import SURE
 from grader.locate.runs import Run
 from grader.locate.survey import Survey
 from grader.rubric.model import Quantity
@@ -56,8 +55,12 @@ def _is_summary(survey: Survey, run: Run, position: int) -> bool:
     if cell.formula.upper().startswith(_SUMMARY_FUNCTIONS) and not run.cells[run.first].formula:
         return True
     cells = survey.sheets[run.sheet].cells
+    empty = 0
     for line in range(run.line - 1, max(run.line - 30, -1), -1):
         other = cells.get((position, line) if run.down else (line, position))
+        empty = 0 if other else empty + 1
+        if empty > 2 and position != max(run.cells):
+            break
         if other and other.kind == "text":
             meaning = survey.vocabulary.meaning(other.text)
             return meaning.is_mean or bool(meaning.words & {"suma", "sum"})
@@ -142,10 +145,3 @@ def entry_at(run: Run, positions: list[int | None], quantity: Quantity) -> Entry
 def stated_unit(run: Run, quantity: Quantity) -> str:
     texts = (*run.meaning.unit_texts, "" if run.down else run.unit_after)
     return next((text for text in texts if unit_of(text, quantity.unit.dimension)), "")
-
-
-def is_numbering(run: Run) -> bool:
-    """Whether it counts the points: 1, 2, 3, perhaps starting again."""
-    numbers = run.numbers()
-    counts = all(b - a == 1 or b == 1 != a for a, b in pairwise(numbers))
-    return len(numbers) > 2 and counts and numbers[0] % 1 == 0 and run.meaning.best < SURE

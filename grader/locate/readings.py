@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from itertools import islice, product
 
 from grader.locate.entries import Entry, at_points
-from grader.locate.frames import Frame, Points, filled, frames, is_numbering
+from grader.locate.frames import Frame, Points, filled, frames
 from grader.locate.plausibility import Plausibility, choose_units
 from grader.locate.repeats import reading_entry
-from grader.locate.runs import Run
+from grader.locate.runs import Run, is_numbering
 from grader.locate.survey import Survey
 from grader.rubric.evaluation import at
 from grader.rubric.model import Quantity, Section

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from grader.locate.abandoned import is_draft
 from grader.locate.agreement import CLOSE, EXACT, PROOF, SAME_SHAPE, equal, proportion, varies
 from grader.locate.alignment import Column
 from grader.locate.comparison import (
@@ -12,9 +13,9 @@ from grader.locate.comparison import (
     in_shown_unit,
 )
 from grader.locate.entries import Entry, make_entry, single
-from grader.locate.frames import is_numbering
 from grader.locate.labels import SURE
 from grader.locate.model import Part
+from grader.locate.runs import is_numbering
 from grader.locate.scalars import spread_cell
 from grader.locate.spares import Spare
 from grader.locate.survey import Survey
@@ -226,42 +227,27 @@ class Results:
     def _copies(self) -> None:
         """The same quantity again: converted, averaged, or repeated in a summary."""
         own = Chain(self.section, self.given)
-        for column in list(self.free):
-            meaning = column.run.meaning
-            for id, (first, *_) in self.part.entries.items():
-                if (
-                    column not in self.free
-                    or not self._is_column(first.quantity)
-                    or column.affinity < 0.5
-                ):
-                    continue
-                if id in self.part.sources and (
-                    copy := converted_copy(column_entry(column, first.quantity, self.part), first)
-                ):
-                    is_same = (
-                        proportion(column.numbers, column.steps, first.values)
-                        or len(set(column.numbers)) == 1
-                    )
-                    is_same = bool(is_same) and (
-                        meaning.score(id) >= 0.5 or (bool(copy.stated_unit) and meaning.best < SURE)
-                    )
+        firsts = [entries[0] for entries in self.part.entries.values()]
+        firsts = [e for e in firsts if self._is_column(e.quantity) and not e.quantity.keys.lenient]
+        for column in [c for c in self.free if c.affinity >= 0.5 and not is_draft(c.run.sheet)]:
+            if first := next((entry for entry in firsts if self._repeats(column, entry)), None):
+                if first.quantity.id in self.part.sources:
+                    copy = converted_copy(column_entry(column, first.quantity, self.part), first)
                 else:
-                    copy, is_same = (
-                        None,
-                        meaning.score(id) >= SURE
-                        and bool(proportion(column.numbers, column.steps, first.values)),
-                    )
-                is_named = (
-                    _is_best_label(column, id, 0.9)
-                    and sum(
-                        s >= meaning.best - 0.01
-                        for n, s in meaning.scores.items()
-                        if n in self.section.quantities
-                    )
-                    == 1
-                )
-                if (is_same and meaning.score(id) >= meaning.best - 0.2) or is_named:
-                    self._take(column, copy or self._read(column, first.quantity, own))
+                    copy = self._read(column, first.quantity, own)
+                self._take(column, copy)
+
+    def _repeats(self, column: Column, first: Entry) -> bool:
+        meaning, id = column.run.meaning, first.quantity.id
+        label = meaning.score(id)
+        rivals = [name for name in self.section.quantities if meaning.score(name) >= label - 0.01]
+        if label >= 0.9 and rivals == [id]:
+            return True
+        is_reading = id in self.part.sources
+        if label < max(0.5 if is_reading else SURE, meaning.best - 0.2):
+            return False
+        is_constant = is_reading and not varies(column.numbers) and not varies(first.values)
+        return is_constant or bool(proportion(column.numbers, column.steps, first.values))
 
     def _spreads(self) -> None:
         """An uncertainty typed into its value's cell: 0,123 ± 0,004."""

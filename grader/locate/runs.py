@@ -1,6 +1,6 @@
 """Lines of numbers with the headers before them. Rows and columns are treated alike."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -34,7 +34,12 @@ class Run:
     mapped: str = ""
     """The section that the user said it belongs to."""
 
+    moved: dict[int, Place] = field(default_factory=dict)
+    """The real places of cells that were joined on from a continuation of the table."""
+
     def place(self, position: int) -> Place:
+        if self.moved and position in self.moved:
+            return self.moved[position]
         return (self.sheet, position, self.line) if self.down else (self.sheet, self.line, position)
 
     @property
@@ -191,10 +196,17 @@ def find_runs(sheet: Sheet, vocabulary: Vocabulary) -> list[Run]:
             # A constant's header is not that of the table below it.
             run.cells, run.breaks = {run.first: run.cells[run.first]}, []
         # What stands beyond an empty row under labels of its own is not part of the run.
+        captions = Counter(
+            through[not run.down, run.place(p)].texts for p in run.cells if run.breaks
+        )
         for position in [p for p in run.cells if run.breaks and p >= run.breaks[0]]:
             other = through[not run.down, run.place(position)]
             is_labelled = other.meaning.best >= SURE or other.meaning.bare_uncertainty
-            if is_labelled and not (other.breaks and run.line >= other.breaks[0]):
+            if (
+                is_labelled
+                and captions[other.texts] < 3
+                and not (other.breaks and run.line >= other.breaks[0])
+            ):
                 del run.cells[position]
     for run in runs:
         others = [through[not run.down, run.place(position)] for position in run.cells]
@@ -216,3 +228,10 @@ def _strength(run: Run) -> float:
         if run.meaning.scratch or run.meaning.bare_uncertainty
         else 0.0
     )
+
+
+def is_numbering(run: Run, fewest: int = 3) -> bool:
+    """Whether it counts the points: 1, 2, 3, perhaps starting again."""
+    numbers = run.numbers()
+    counts = all(b - a == 1 or b == 1 != a for a, b in pairwise(numbers))
+    return len(numbers) >= fewest and counts and numbers[0] % 1 == 0 and run.meaning.best < SURE

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from grader.locate.entries import Entry
 from grader.locate.labels import SURE, vocabulary
+from grader.locate.reshaping import reshaped
 from grader.locate.runs import Run, find_runs
 from grader.locate.scalars import Scalar, find_scalars
 from grader.locate.titles import Titles
@@ -20,7 +21,11 @@ class Survey:
         self.workbook, self.rubric = workbook, rubric
         self.sheets = {sheet.name: sheet for sheet in sheets}
         self.vocabulary = vocabulary(rubric)
-        self.runs = [run for sheet in sheets for run in find_runs(sheet, self.vocabulary)]
+        self.runs = [
+            run
+            for sheet in sheets
+            for run in reshaped(find_runs(sheet, self.vocabulary), sheet, self.vocabulary)
+        ]
         self.claimed: set[Place] = set()
         self.readings: set[Place] = set()
         self.in_series: set[Run] = set()

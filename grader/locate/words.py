@@ -44,7 +44,8 @@ _LETTERS = {
     "ε": "epsilon", "ʋ": "nu", "υ": "nu", "ᵨ": "rho",
 }  # fmt: skip
 _SPELLINGS = {
-    "lamda": "lambda", "lamdy": "lambda", "lamba": "lambda", "eps": "epsilon", "varepsilon": "epsilon", "phi": "fi",
+    "lamda": "lambda", "lamdy": "lambda", "lamba": "lambda", "eps": "epsilon",
+    "varepsilon": "epsilon", "phi": "fi",
     "dzeta": "zeta", "ksi": "xi", "alfa": "alpha", "teta": "theta", "varrho": "rho",
 }  # fmt: skip
 _DOTTED = re.compile(
