@@ -107,7 +107,7 @@ def _best_fit(
     best: tuple[float, Entry | None] = (0.0, None)
     for quantity in quantities:
         label = max(map(scalar.meaning.score, (quantity.id, *kin.get(quantity, ()))))
-        if label < 0.5:
+        if label < max(0.5, scalar.meaning.best - 0.35):
             continue
         entry = replace(scalar.entry(quantity), sure=label)
         plausible = quantity.admits(entry.typical) or entry.relative

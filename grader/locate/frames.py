@@ -64,7 +64,7 @@ def _is_summary(survey: Survey, run: Run, position: int) -> bool:
         if other and other.kind == "text":
             meaning = survey.vocabulary.meaning(other.text)
             return meaning.is_mean or bool(meaning.words & {"suma", "sum"})
-    return position == max(run.cells) and _holds_means(survey, run, position)
+    return position >= max(run.cells) - 3 and _holds_means(survey, run, position)
 
 
 def _holds_means(survey: Survey, run: Run, position: int) -> bool:

@@ -69,7 +69,7 @@ def _trailing_unit(text: str) -> tuple[Split, ...]:
         if "/" in unit and re.search(r"\s\d[\d.,]*$", text[:end]):
             return (Split(text[:end]),)  # "cost at 1 zł/kWh" is not in zł/kWh
         found = Split(re.sub(r"\s+(?:w|in)$", "", text[:end]), unit)
-        if not start and re.match(r"[^\W\d][\s_/]", unit):
+        if not start and re.match(r"(?!m)[^\W\d][\s_/]", unit):
             whole = (found,)  # "L / m" is a length, but "l / s" is a unit
         elif re.fullmatch(r"[^\W\d]\s?\d?", unit) and unit not in ("m2", "m3", "m²", "m³"):
             # "h2" and "L 1" are symbols far more often than squares and products of units.

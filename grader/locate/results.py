@@ -1,5 +1,6 @@
 """Tell which of a series' columns holds which quantity, by its label and its numbers."""
 
+from collections.abc import Set
 from dataclasses import replace
 
 from grader.locate.abandoned import is_draft
@@ -60,7 +61,7 @@ class Results:
         self._take_proven(results)
         self._constants()
         self._take_in_order([q for q in results if q not in extras])
-        self._copies()
+        self._copies(self.part.sources)
         self._spreads()
         self._take_in_order(extras, by_label=False)
         spreads = [q for q in self.wanted if q.is_uncertainty]
@@ -69,7 +70,7 @@ class Results:
         self._take_in_order([q for q in spreads if q not in stated])
         self._take_in_order(stated)
         self._take_in_order(extras)
-        self._copies()
+        self._copies(self.part.entries.keys())
         self._spreads()
         for column in self.columns:
             if column.affinity > _AT_HOME:
@@ -224,10 +225,10 @@ class Results:
         if len(self.part.entries[id]) == 1 and not entry.relative:
             self.given[id] = entry.values
 
-    def _copies(self) -> None:
+    def _copies(self, ids: Set[str]) -> None:
         """The same quantity again: converted, averaged, or repeated in a summary."""
         own = Chain(self.section, self.given)
-        firsts = [entries[0] for entries in self.part.entries.values()]
+        firsts = [entries[0] for id, entries in self.part.entries.items() if id in ids]
         firsts = [e for e in firsts if self._is_column(e.quantity) and not e.quantity.keys.lenient]
         for column in [c for c in self.free if c.affinity >= 0.5 and not is_draft(c.run.sheet)]:
             if first := next((entry for entry in firsts if self._repeats(column, entry)), None):

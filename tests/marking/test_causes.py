@@ -20,6 +20,7 @@ SLIPS = [
         "lambda_haaland",
         HAALAND.replace("[roughness]", "{roughness}"),
     ),
+    ("unit-conversion", "pipeline", "v", "4*{Q}/(PI()*[D]^2)"),
     ("radius-diameter", "setup", "A", "PI()*[D]^2"),
     ("radius-diameter", BOTH, "Re", "[rho]*[v]*[D]/2/[mu]"),
     ("fanning-factor", BOTH, "lambda", "[D]*[dp]/(2*[L]*[rho]*[v]^2)"),
