@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from grader.cli import check
+from grader.cli import check, explain
 from grader.cli.streams import prepare_streams
 
 app = typer.Typer(
@@ -16,6 +16,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(check.check)
+app.command()(explain.explain)
 
 
 def _print_version(wanted: bool) -> None:

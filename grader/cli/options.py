@@ -51,6 +51,12 @@ OutputOption = Annotated[
 ]
 
 
+HintsOption = Annotated[
+    bool,
+    typer.Option("--hints", help="Say where and what kind of mistake, but no expected numbers."),
+]
+
+
 def language_of(option: Lang | None) -> "Language":
     return "pl" if (option or _system_language()).lower().startswith("pl") else "en"
 

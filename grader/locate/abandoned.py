@@ -13,6 +13,8 @@ _DRAFT = re.compile(
     re.I,
 )
 _FINAL = re.compile(r"final|ostatecz|popraw|nowe|nowy|\bnew|dobr[ey]|gotowe|correct|\bok\b", re.I)
+_OWN_SUMMARY = "labgrade_summary"
+"""The defined name that marks the sheet which we add to a marked-up workbook."""
 _FEWEST_SHARED_NUMBERS = 14
 
 
@@ -22,7 +24,10 @@ def working_sheets(
     """The sheets to mark, the copies left out with what stands in for each, and any doubt."""
     ignored: dict[str, str] = {}
     doubts = []
-    sheets = [sheet for sheet in workbook.sheets if sheet.cells]
+    ours = {
+        area.sheet for name, area in workbook.names.items() if name.lower().endswith(_OWN_SUMMARY)
+    }
+    sheets = [sheet for sheet in workbook.sheets if sheet.cells and sheet.name not in ours]
     contents = {sheet.name: _contents(sheet) for sheet in sheets[:40]} if len(sheets) > 1 else {}
     for first, second in combinations(sheets[:40], 2):
         if {first.name, second.name} & ignored.keys() or {first.name, second.name} <= mapped:

@@ -12,7 +12,7 @@ from rich.text import Text
 from grader.messages import say
 from grader.reports import display
 from grader.reports.display import printable
-from grader.result import Result, Value
+from grader.result import Finding, Result, Value
 
 _STYLES = {
     "error": "bold red", "warning": "yellow", "note": "cyan",
@@ -32,6 +32,27 @@ def print_result(
     ]
     for part in (*parts, *(_locations(result) if verbose else ())):
         console.print(part)
+
+
+def print_changes(
+    console: Console, result: Result, changes: tuple[list[Finding], list[Finding]] | None
+) -> None:
+    """What --watch adds under each report."""
+    symbols = {value.quantity: value.symbol for value in result.values}
+    for key, findings in zip(("mended", "new"), changes or (), strict=False):
+        if findings:
+            console.print(
+                Text("\n" + _say(result, key), "bold green" if key == "mended" else "bold red")
+            )
+        for finding in findings:
+            where = (
+                result.sections.get(finding.section or ""),
+                symbols.get(finding.quantity or ""),
+            )
+            console.print(Text(f"  {finding.code}: {', '.join(filter(None, where))}".rstrip(": ")))
+    if changes and not any(changes):
+        console.print(Text("\n" + _say(result, "unchanged")))
+    console.print(Text("\n" + _say(result, "watching", file=printable(result.file)), "dim"))
 
 
 def _say(result: Result, key: str, **values: object) -> str:
