@@ -149,6 +149,7 @@ def is_unit(text: str) -> bool:
     return bool(readings(text)) and text.strip() not in ("1", "-", "–", "—")
 
 
+@lru_cache(maxsize=8192)
 def unit_of(text: str, dimension: Dimension) -> Unit | None:
     """A bare power of ten, as in "Q·10^6", scales the SI unit of any dimension."""
     found = readings(text)
@@ -157,6 +158,7 @@ def unit_of(text: str, dimension: Dimension) -> Unit | None:
     return next((unit for unit in found if unit.dimension == dimension), None)
 
 
+@lru_cache(maxsize=1024)
 def with_power_reversed(text: str) -> str:
     """A header "Q ×10^6" means Q·10⁶ to some and 10⁶ times the unit to others."""
     plain = re.sub(_LEADING_POWER, r"1e\1 ", _plain(text))

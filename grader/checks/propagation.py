@@ -2,7 +2,7 @@
 
 from grader.checks.worksheet import Node, Worksheet
 from grader.rubric.evaluation import NAN, Vector, at, evaluate, known
-from grader.rubric.formula import names
+from grader.rubric.formula import Tree, names
 from grader.rubric.functions import Number
 
 
@@ -44,15 +44,15 @@ def propagate(sheet: Worksheet) -> None:
         elif (
             node.tree
             and node.quantity.is_result
-            and not node.quantity.keys.lenient | node.unchecked
-        ) or node.quantity.keys.trendline:
-            assert node.tree
+            and not (node.quantity.keys.lenient or node.unchecked)
+        ):
+            uncertain = {name: values[name] for name in names(node.tree) if name in values}
             values[id] = evaluate(
-                node.tree,
-                sheet.right(node.tree) | {n: values[n] for n in names(node.tree) if n in values},
+                node.tree, sheet.right(node.tree) | _elsewhere(sheet, node.tree) | uncertain
             )
         else:
             values[id] = node.right
+        node.uncertain = values[id]
         _note_spread(sheet, node, values[id])
     for node in sheet.nodes.values():
         of = next(
@@ -60,6 +60,14 @@ def propagate(sheet: Worksheet) -> None:
         )
         if of and not is_stated(sheet, node) and (node.blame or not node.entry or node.unchecked):
             node.right = of.spread
+
+
+def _elsewhere(sheet: Worksheet, tree: Tree) -> dict[str, list[Number]]:
+    return {
+        name: node.uncertain
+        for name, node in sheet.inputs(tree).items()
+        if "." in name and node.uncertain
+    }
 
 
 def _input_spread(sheet: Worksheet, node: Node) -> Vector | None:

@@ -11,6 +11,7 @@ from grader.locate.model import Part
 from grader.messages import Message
 from grader.rubric.evaluation import NAN, Vector, at, evaluate, known
 from grader.rubric.formula import Tree, names, substitute
+from grader.rubric.functions import Number
 from grader.rubric.model import Quantity, Rubric
 
 Verdict = Literal["ok", "carried", "wrong", "missing"]
@@ -61,6 +62,8 @@ class Node:
     unchecked: bool = False
     remark: Message | None = None
     spread: Vector = field(default_factory=lambda: [NAN])
+    uncertain: list[Number] = field(default_factory=list)
+    """The right values as numbers of the `uncertainties` package."""
     budget: dict[str, Vector] = field(default_factory=dict)
 
     @property

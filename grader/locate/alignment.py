@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 from grader.locate.agreement import equal, proportion, varies
@@ -29,6 +30,10 @@ class Column:
     """It stands in the same rows as the readings."""
     shaped: bool = False
     affinity: float = 0.0
+
+    @cached_property
+    def sizes(self) -> Vector:
+        return [abs(x) for x in self.numbers]
 
     @property
     def line(self) -> tuple[str, bool, int]:

@@ -106,6 +106,8 @@ def _best_fit(
     """Of these quantities, the one that the label and the size of the number suit best."""
     best: tuple[float, Entry | None] = (0.0, None)
     for quantity in quantities:
+        if quantity.id not in scalar.meaning.scores and not kin.get(quantity):
+            continue
         label = max(map(scalar.meaning.score, (quantity.id, *kin.get(quantity, ()))))
         if label < max(0.5, scalar.meaning.best - 0.35):
             continue

@@ -1,6 +1,7 @@
 """One column held against one quantity: how well it agrees, and in which unit to read it."""
 
 import math
+from functools import lru_cache
 
 from grader.locate.agreement import CLOSE, EXACT, PROOF, SAME_SHAPE, equal, proportion, varies
 from grader.locate.alignment import Column
@@ -10,47 +11,64 @@ from grader.locate.lexicon import phrase
 from grader.locate.model import Part
 from grader.locate.survey import Survey
 from grader.rubric.chain import Chain
-from grader.rubric.evaluation import Vector, at, evaluate
+from grader.rubric.evaluation import Vector, at
 from grader.rubric.model import Quantity
 from grader.units import unit_of, with_power_reversed
 
 
-def agreement(column: Column, quantity: Quantity, chain: Chain) -> tuple[float, str]:
-    """How well the numbers agree with what the chain predicts, and in which unit."""
+def agreement(
+    column: Column, quantity: Quantity, chain: Chain, least: float = 0.0
+) -> tuple[float, str]:
+    """How well the numbers agree with what the chain predicts, and in which unit.
+
+    A caller that cares only for `least` or better is spared the search for a proportion.
+    """
     meaning, steps = column.run.meaning, column.steps
-    predictions = [chain[quantity.id]]
-    if quantity.keys.lenient:
-        predictions += [evaluate(choice.tree, chain) for choice in quantity.choices]
-    numbers = column.numbers
-    if quantity.keys.magnitude:
-        numbers, *predictions = ([abs(x) for x in vector] for vector in (numbers, *predictions))
+    predictions = chain.forms(quantity)
+    numbers = column.sizes if quantity.keys.magnitude else column.numbers
     if quantity.is_uncertainty and meaning.relative:
         base = chain[quantity.keys.uncertainty_of[0]]
         relative = [at(predictions[0], i) / (x or math.nan) for i, x in enumerate(base)]
         return SAME_SHAPE * bool(proportion(numbers, steps, relative)), ""
-    stated = meaning.units.get(quantity.id) or stated_unit(column.run, quantity)
-    units = [stated, with_power_reversed(stated)]
-    if not stated or quantity.keys.lenient:
-        units = [quantity.unit_text, *quantity.usual_units]
-    own = quantity.unit
-    scales = {text: own.scale / u.scale for text in units if (u := unit_of(text, own.dimension))}
+    scales = _scales(quantity, meaning.units.get(quantity.id) or stated_unit(column.run, quantity))
     best = (0.0, "")
     for predicted in predictions:
         if len(predicted) not in (1, len(numbers)):
             continue
         for text, scale in scales.items():
-            if equal(numbers, steps, predicted, scale):
+            if _may_equal(numbers, predicted, scale) and equal(numbers, steps, predicted, scale):
                 fine = [min(step, 0.01 * abs(x)) for step, x in zip(steps, numbers, strict=True)]
                 is_proof = varies(predicted) and equal(
                     numbers, fine, predicted, scale, 0.0012, 0.85
                 )
                 return PROOF if is_proof else EXACT, text
-        if ratio := proportion(numbers, steps, predicted):
+        if least < EXACT and (ratio := proportion(numbers, steps, predicted)):
             close = next(
                 (text for text, scale in scales.items() if 0.94 < ratio / scale < 1.06), None
             )
             best = max(best, (SAME_SHAPE, "") if close is None else (CLOSE, close))
     return best
+
+
+def _may_equal(numbers: Vector, predicted: Vector, scale: float) -> bool:
+    """A quick look at three points, since nearly every pair tried is far apart."""
+    if len(predicted) == 1 or len(numbers) < 3:
+        return True
+    for point in (-1, 0, len(numbers) // 2):
+        wanted = scale * predicted[point]
+        if not abs(numbers[point] - wanted) > 0.31 * abs(wanted):
+            return True
+    return False
+
+
+@lru_cache(maxsize=4096)
+def _scales(quantity: Quantity, stated: str) -> dict[str, float]:
+    """The units that the column may be in, each with its number for one of the rubric's unit."""
+    units = [stated, with_power_reversed(stated)]
+    if not stated or quantity.keys.lenient:
+        units = [quantity.unit_text, *quantity.usual_units]
+    own = quantity.unit
+    return {text: own.scale / u.scale for text in units if (u := unit_of(text, own.dimension))}
 
 
 def column_entry(column: Column, quantity: Quantity, part: Part) -> Entry:

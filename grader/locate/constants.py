@@ -22,7 +22,7 @@ def likeliest_constants(survey: Survey, section: Section) -> dict[str, Vector]:
     for id, quantity in section.quantities.items():
         if id in section.per_point or quantity.is_result:
             continue
-        for scalar in survey.scalars:
+        for scalar in survey.scalars_for(id):
             if scalar.meaning.score(id) >= max(
                 SURE, scalar.meaning.best - 0.1
             ) and not scalar.sections & survey.worked - {section.id}:
@@ -35,6 +35,7 @@ def likeliest_constants(survey: Survey, section: Section) -> dict[str, Vector]:
 
 def attach_scalars(survey: Survey, parts: list[Part], scalars: list[Scalar]) -> None:
     """Add candidates to each part's entries, likeliest first."""
+    loose = set(scalars)
     for part in parts:
         own = Chain(part.section, {id: entries[0].values for id, entries in part.entries.items()})
         for id, quantity in part.section.quantities.items():
@@ -46,8 +47,8 @@ def attach_scalars(survey: Survey, parts: list[Part], scalars: list[Scalar]) -> 
                 continue
             ranked = [
                 (rank + _closeness(survey, part, scalar), scalar, entry)
-                for scalar in scalars
-                if scalar.meaning.score(id) >= 0.5
+                for scalar in survey.scalars_for(id)
+                if scalar in loose
                 for rank, entry in [_as(quantity, scalar)]
                 if rank and _is_for(survey, part, parts, scalar, entry, own)
             ]

@@ -49,8 +49,7 @@ def frames(survey: Survey, lead: Run) -> Iterator[Frame]:
 def _is_summary(survey: Survey, run: Run, position: int) -> bool:
     """A row of means or sums under the points."""
     cell = run.cells[position]
-    earlier = [c.number for p, c in run.cells.items() if p < position and c.number]
-    if len(earlier) < 3:
+    if position < run.first + 3:
         return False
     if cell.formula.upper().startswith(_SUMMARY_FUNCTIONS) and not run.cells[run.first].formula:
         return True

@@ -128,7 +128,7 @@ class Results:
             )
             for rank, quantity in enumerate(quantities)
             for column in self.free
-            if not column.run.mapped and agreement(column, quantity, self.right)[0] == PROOF
+            if not column.run.mapped and agreement(column, quantity, self.right, PROOF)[0] == PROOF
         ]
         for _, column, quantity in sorted(pairs, key=lambda pair: -pair[0]):
             is_open = column in self.free and not self.part.first(quantity.id)
@@ -158,13 +158,22 @@ class Results:
             score, column = max(scored, key=lambda pair: pair[0])
             if score > 0:
                 self._take(column, self._read(column, quantity, own))
-                own = Chain(self.section, self.given)
+                if not equal(
+                    self.given.get(quantity.id, []),
+                    [0.0] * self.part.size,
+                    own[quantity.id],
+                    1,
+                    1e-4,
+                    1,
+                ):
+                    own = Chain(self.section, self.given)
 
     def _score(self, column: Column, quantity: Quantity, own: Chain, by_label: bool) -> float:
         meaning, label = column.run.meaning, self._label(column, quantity)
         if column.run.mapped:
             return 9.0 * (label > 1)
-        numbers = max(agreement(column, quantity, chain)[0] for chain in (own, self.right))
+        least = PROOF if label < 0.3 and meaning.best >= SURE else 0.0
+        numbers = max(agreement(column, quantity, chain, least)[0] for chain in (own, self.right))
         is_named = label >= max(0.5, meaning.best - 0.08)
         if quantity.is_uncertainty and label >= 0.5 and not numbers:
             values = column_entry(column, quantity, self.part).values

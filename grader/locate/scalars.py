@@ -11,7 +11,7 @@ from grader.locate.prose import statements
 from grader.locate.runs import Run
 from grader.rubric.model import Quantity
 from grader.sheets.addresses import Place
-from grader.sheets.model import Cell, Sheet, Workbook
+from grader.sheets.model import Cell, Position, Sheet, Workbook
 from grader.units import is_unit, unit_of
 
 MOST_VARIANTS = 8
@@ -53,7 +53,7 @@ def find_scalars(
     workbook: Workbook, sheets: list[Sheet], runs: list[Run], vocabulary: Vocabulary
 ) -> list[Scalar]:
     cells = {sheet.name: sheet.cells for sheet in sheets}
-    found = list(_labelled(runs, vocabulary))
+    found = list(_labelled(runs, cells, vocabulary))
     found += [s for sheet in sheets for s in _in_prose(sheet, vocabulary)]
     labelled = {scalar.place for scalar in found if scalar.meaning.best >= SURE}
     for run in runs:
@@ -82,7 +82,9 @@ def find_scalars(
     return [scalar for scalar in (*found, *spreads) if scalar.meaning.best >= 0.5]
 
 
-def _labelled(runs: list[Run], vocabulary: Vocabulary) -> Iterator[Scalar]:
+def _labelled(
+    runs: list[Run], cells: dict[str, dict[Position, Cell]], vocabulary: Vocabulary
+) -> Iterator[Scalar]:
     through = {(run.down, run.place(p)): run for run in runs for p in run.cells}
     previous: Run | None = None
     for index, run in enumerate(runs):
@@ -110,12 +112,31 @@ def _labelled(runs: list[Run], vocabulary: Vocabulary) -> Iterator[Scalar]:
                     vocabulary,
                     only=len(piece) > 1 or other.header < other.first - 1 or meaning.best < SURE,
                 )
+            elif (
+                len(piece) == 1
+                and not run.down
+                and _title_over(run, cells[run.sheet], vocabulary).bare_uncertainty
+            ):
+                meaning = _as_uncertainty(
+                    (*([f"[{run.unit_after}]"] if run.unit_after else []), *texts),
+                    vocabulary,
+                    only=False,
+                )
             elif unit := run.cells[position].unit or run.unit_after:
                 meaning = _with_unit(meaning, texts, unit, vocabulary)
             units = (*nearby, *run.meaning.unit_texts, *caption.unit_texts)
             yield Scalar(
                 place, run.cells[position], meaning, run, caption, tuple(filter(None, units))
             )
+
+
+def _title_over(run: Run, cells: dict[Position, Cell], vocabulary: Vocabulary) -> Meaning:
+    """The text at the top of the list of labels that this one stands in."""
+    row = run.line
+    while (row, run.first) in cells and row > run.line - 12:
+        row -= 1
+    title = cells.get((row, run.header))
+    return vocabulary.meaning(title.text) if title and title.kind == "text" else Meaning()
 
 
 def _with_unit(

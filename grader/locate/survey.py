@@ -43,6 +43,18 @@ class Survey:
         found = find_scalars(self.workbook, list(self.sheets.values()), self.runs, self.vocabulary)
         return [scalar for scalar in found if scalar.run not in self.lookup_tables]
 
+    def scalars_for(self, id: str) -> list[Scalar]:
+        return self._scalars_by_id.get(id, [])
+
+    @cached_property
+    def _scalars_by_id(self) -> dict[str, list[Scalar]]:
+        found = defaultdict(list)
+        for scalar in self.scalars:
+            for id, score in scalar.meaning.scores.items():
+                if score >= 0.5:
+                    found[id].append(scalar)
+        return found
+
     @cached_property
     def columns(self) -> list[Run]:
         """The runs that may belong to a series."""

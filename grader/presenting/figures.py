@@ -125,7 +125,10 @@ def _budgets(sheet: Worksheet, language: Language) -> Iterator[Budget]:
     for node in [node for node in sheet.nodes.values() if node.budget][-1:]:
         total = sum(map(sum, node.budget.values()))
         shares = [
-            (sheet.nodes[id].quantity.symbol.render(language), sum(parts) / total)
+            (
+                sheet.nodes[id].quantity.symbol.render(language) if id in sheet.nodes else id,
+                sum(parts) / total,
+            )
             for id, parts in node.budget.items()
         ]
         yield Budget(

@@ -13,11 +13,21 @@ class Chain(dict[str, Vector]):
     def __init__(self, section: Section, given: Mapping[str, Vector]) -> None:
         super().__init__(given)
         self.section = section
+        self._forms: dict[str, list[Vector]] = {}
 
     def __missing__(self, id: str) -> Vector:
         quantity = self.section.quantities.get(id)
         self[id] = self.step(quantity) if quantity else [NAN]
         return self[id]
+
+    def forms(self, quantity: Quantity) -> list[Vector]:
+        """Its value, then those by the other formulas of one that has no set form."""
+        if quantity.id not in self._forms:
+            choices = quantity.choices if quantity.keys.lenient else ()
+            found = [self[quantity.id], *(evaluate(choice.tree, self) for choice in choices)]
+            unsigned = ([abs(x) for x in vector] for vector in found)
+            self._forms[quantity.id] = list(unsigned) if quantity.keys.magnitude else found
+        return self._forms[quantity.id]
 
     def step(self, quantity: Quantity) -> Vector:
         """What the quantity comes to from the values before it, whatever was given for it."""

@@ -28,7 +28,10 @@ def nominal(x: Number) -> float:
 
 
 def _mean(xs: Sequence[Number]) -> Number:
-    return sum(xs) / len(xs)
+    mean = sum(xs) / len(xs)
+    # Reading the derivatives makes `uncertainties` work them out once, not at each use.
+    getattr(mean, "derivatives", None)
+    return mean
 
 
 def _covariation(xs: Sequence[Number], ys: Sequence[Number]) -> Number:

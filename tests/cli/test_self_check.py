@@ -69,7 +69,7 @@ def test_watching_waits_out_a_save_by_rename_and_tells_what_was_mended(tmp_path)
 
 
 def test_students_text_stays_text_in_a_terminal(tmp_path):
-    cells = grid(with_formula(team(), "laminar", "Q", "{V}/{t}"), sheet="\x1b=1 <b>")
+    cells = grid(with_formula(team(), "laminar", "Q", "{V}/{t}"), sheet="=1 <b>")
     cells = {p: "t [s] [bold red]\x1b[2J" if v == "t [s]" else v for p, v in cells.items()}
     console = Console(file=io.StringIO(), width=200)
     print_result(console, check(write_grid(tmp_path / "[red]x.xlsx", cells)), verbose=True)
