@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from grader.cli import check, explain
+from grader.cli import check, explain, solve, template
 from grader.cli.streams import prepare_streams
 
 app = typer.Typer(
@@ -17,6 +17,8 @@ app = typer.Typer(
 )
 app.command()(check.check)
 app.command()(explain.explain)
+app.command()(solve.solve)
+app.command()(template.template)
 
 
 def _print_version(wanted: bool) -> None:

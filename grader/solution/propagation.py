@@ -1,0 +1,77 @@
+"""The law of propagation as a formula, to be printed or put in a cell."""
+
+from collections.abc import Iterator
+from functools import reduce
+from itertools import combinations
+
+from grader.rubric.formula import Tree, aggregates, names, substitute
+from grader.solution.derivatives import TWO, NoDerivativeError, derivative, power_of, times
+from grader.solution.model import Item
+
+Formula = tuple[Tree, dict[str, Item]]
+
+
+def formula_of(item: Item) -> Formula | None:
+    """How an item is calculated. None for an input, or if no formula can say it."""
+    if item.tree:
+        return item.tree, item.inputs
+    try:
+        return _propagation(item.of) if item.of else None
+    except NoDerivativeError:
+        return None
+
+
+def _propagation(value: Item) -> Formula | None:
+    """u = y·√Σ(n·u(x)/x)² for a product of powers, and otherwise u = √Σ(∂y/∂x·u(x))²."""
+    tree, items = _in_independent_terms(value)
+    spreads = {
+        key: spread
+        for key in names(tree)
+        if items[key].sources and (spread := items[key].uncertainty)
+    }
+    if aggregates(tree):
+        return None
+    items |= {item.key: item for item in (value, *spreads.values())}
+    powers = {key: power_of(tree, key) for key in spreads}
+    is_product = None not in powers.values() and not any(0 in items[k].values for k in spreads)
+    terms: list[Tree] = []
+    for key, spread in spreads.items():
+        u: Tree = ("name", spread.key)
+        if not is_product:
+            terms.append(times(_unsigned(derivative(_unsigned(tree), key)), u))
+        elif power := powers[key]:
+            terms.append(("/", times(("number", abs(power)), u), ("name", key)))
+    if not terms:
+        return None
+    total = terms[0]
+    if len(terms) > 1:
+        squares: Iterator[Tree] = (("^", term, TWO) for term in terms)
+        total = ("call", "sqrt", reduce(lambda a, b: ("+", a, b), squares))
+    if is_product:
+        total = ("*", ("name", value.key), total)
+    is_signed = any(x < 0 for key in names(total) for x in items[key].values)
+    if is_signed or (len(terms) == 1 and not is_product):
+        total = ("call", "abs", total)
+    return total, {key: items[key] for key in names(total)}
+
+
+def _in_independent_terms(value: Item) -> Formula:
+    """Steps are opened until no two of them share an error, and each has its own uncertainty."""
+    assert value.tree
+    tree, items = value.tree, dict(value.inputs)
+    while True:
+        uncertain = [items[key] for key in names(tree) if items[key].sources]
+        closed = [item for item in uncertain if not item.uncertainty]
+        for pair in combinations(uncertain, 2):
+            if pair[0].sources & pair[1].sources:
+                closed += [item for item in pair if item.propagates]
+        if not closed:
+            return tree, items
+        step = max(closed, key=lambda item: len(item.sources))
+        assert step.tree
+        tree, items = substitute(tree, {step.key: step.tree}), items | step.inputs
+
+
+def _unsigned(tree: Tree) -> Tree:
+    """A sign is lost in the square."""
+    return _unsigned(tree[-1]) if tree[0] == "neg" or tree[:2] == ("call", "abs") else tree
