@@ -33,7 +33,10 @@ def page():
 
 
 def show(page, path, viewport=PHONE):
-    """Open a file afresh, as on a screen of that size."""
+    """Open a file afresh, as on a screen of that size.
+
+    `set_content` will not do: it keeps the Content-Security-Policy of the page before.
+    """
     page.requests.clear()
     page.problems.clear()
     page.emulate_media(media="screen")

@@ -9,6 +9,7 @@ from grader.messages import Language, number
 _DECADES_FROM_SERIES = 1.3
 _DECADES_FROM_FRAME = 0.8
 _MOST_TICKS = 7
+_LETTERS_ACROSS = 34
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -32,18 +33,20 @@ class Axis:
 
     def ticks(self, language: Language) -> list[tuple[float, str]]:
         """Each grid line's pixel and label."""
-        values = self._logarithmic_ticks() if self.logarithmic else _even(self.low, self.high)
-        if self.logarithmic and self.high - self.low > 4:
-            labels = ["10" + str(round(math.log10(v))).translate(_SUPERSCRIPTS) for v in values]
-        else:
-            labels = [_label(value, language) for value in values]
-        found = [(round(self.pixel(v), 1), text) for v, text in zip(values, labels, strict=True)]
-        is_crowded = self.start < self.end and len(labels) * max(map(len, labels), default=0) > 34
-        return found[::2] if is_crowded else found
+        is_upright = self.start > self.end
+        for most in range(_MOST_TICKS, 2, -1):
+            values = self._log_ticks(most) if self.logarithmic else _even(self.low, self.high, most)
+            if self.logarithmic and self.high - self.low > 4:
+                labels = ["10" + str(round(math.log10(v))).translate(_SUPERSCRIPTS) for v in values]
+            else:
+                labels = [_label(value, language) for value in values]
+            if is_upright or len(labels) * max(map(len, labels), default=0) <= _LETTERS_ACROSS:
+                break
+        return [(round(self.pixel(v), 1), text) for v, text in zip(values, labels, strict=True)]
 
-    def _logarithmic_ticks(self) -> list[float]:
+    def _log_ticks(self, most: int) -> list[float]:
         if self.high - self.low < 0.6:
-            return _even(10**self.low, 10**self.high)
+            return _even(10**self.low, 10**self.high, most)
         decades = range(math.floor(self.low), math.floor(self.high) + 1)
         choices = ((1, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)) if len(decades) < 5 else ((1,),)
         for digits in choices:
@@ -53,9 +56,9 @@ class Axis:
                 for digit in digits
                 if self.low <= decade + math.log10(digit) <= self.high
             ]
-            if len(values) <= _MOST_TICKS:
+            if len(values) <= most:
                 break
-        return values[:: math.ceil(len(values) / _MOST_TICKS)]
+        return values[:: math.ceil(len(values) / most)]
 
 
 def fit_axis(
@@ -90,13 +93,13 @@ def _scaled(value: float, logarithmic: bool) -> float:
     return math.log10(value) if value > 0 else -math.inf
 
 
-def _even(low: float, high: float) -> list[float]:
+def _even(low: float, high: float, most: int) -> list[float]:
     """Round numbers at even steps.
 
-    >>> _even(-3, 21)
+    >>> _even(-3, 21, 7)
     [0.0, 5.0, 10.0, 15.0, 20.0]
     """
-    rough = (high - low) / (_MOST_TICKS - 1)
+    rough = (high - low) / (most - 1)
     decade = 10.0 ** math.floor(math.log10(rough))
     step = next(digit * decade for digit in (1, 2, 5, 10, 20) if digit * decade >= rough)
     return [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]

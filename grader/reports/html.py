@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cache, partial
 from typing import NamedTuple
 
-from grader.messages import Language, say
+from grader.messages import Language, catalogue
 from grader.reports import display
 from grader.reports.codes import codes
 from grader.reports.html_values import ValueTables
@@ -33,7 +33,7 @@ class _Card(NamedTuple):
 
 class _Solution(NamedTuple):
     name: str
-    givens: list[str]
+    givens: str
     steps: list[tuple[Step, Value | None]]
     is_series: bool
     is_variant: bool
@@ -51,7 +51,7 @@ def render_html(result: Result) -> str:
         result=result,
         language=language,
         file_name=result.file.replace("\\", "/").rpartition("/")[2],
-        word=partial(_word, language),
+        words=_words(language),
         groups=groups,
         plots=[plot for plot in plots if plot],
         solutions=list(_solutions(result, by_place)),
@@ -61,8 +61,14 @@ def render_html(result: Result) -> str:
 
 
 @cache
-def _word(language: Language, key: str) -> str:
-    return say(key, language)
+def _words(language: Language) -> dict[str, str]:
+    """The messages that take no values, by their keys."""
+    return {
+        f"{topic}.{name}": text
+        for topic in ("html", "report")
+        for name, texts in catalogue(topic).items()
+        if isinstance(text := texts[language], str) and "{" not in text
+    }
 
 
 def _group(finding: Finding, result: Result) -> str:
@@ -90,7 +96,10 @@ def _cards(result: Result, by_place: dict[tuple[str, str, int | None], Value]) -
             own = by_place.get((first.section or "", first.quantity or "", first.example.point))
             if own and own.verdict == "wrong" and own.symbol == first.example.symbol:
                 yours = _amount(own, result.language)
-        title = _joined([where, what], ": ")
+        is_absent = first.code == "missing-result" and what
+        title = _joined(
+            [_words(result.language)["html.absent"] if is_absent else where, what], ": "
+        )
         yield _Card(first, cost, text, title, charged, yours, first.code in explained)
 
 
@@ -123,7 +132,7 @@ def _solutions(
         base, _, number = section.rpartition("-")
         yield _Solution(
             result.sections.get(section, section),
-            givens,
+            "; ".join(given.replace(" ", "\xa0") for given in givens),
             [(step, by_place.get((section, step.quantity, step.example.point))) for step in steps],
             section in series,
             number.isdigit() and base in sections,

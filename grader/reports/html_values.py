@@ -14,6 +14,9 @@ from grader.result import Result, Value
 
 Kind = Literal["wrong", "carried", "missing", "unchecked", "ok"]
 
+_NUMBERS = "<p><b>{0}</b> {2} <i>{1}</i></p>"
+_LABEL = "<p><b>{0}</b> <q>{2}</q> <i>{1}</i></p>"
+
 
 class DiffTable(NamedTuple):
     section: str
@@ -21,14 +24,6 @@ class DiffTable(NamedTuple):
     """The quantity of all rows; empty for a table of single values."""
     sheet: str
     rows: Markup
-
-
-class Listing(NamedTuple):
-    """One quantity in a line of its own."""
-
-    heading: str
-    where: str
-    text: str
 
 
 @dataclass(frozen=True)
@@ -58,29 +53,29 @@ class ValueTables:
             groups[value.section, display.heading(value) if value.point else ""].append(value)
         return [self._diff(*key, values) for key, values in groups.items()]
 
-    def listings(self, kind: Kind) -> dict[str, list[Listing]]:
+    def listings(self, kind: Kind) -> dict[str, Markup]:
         """By the name of the section."""
         language = self.result.language
         shown = display.expected if kind == "missing" else display.reported
-        found: dict[str, list[Listing]] = defaultdict(list)
+        found: dict[str, list[tuple[str, str, str]]] = defaultdict(list)
         for (section, _), group in groupby(self.kinds[kind], lambda v: (v.section, v.quantity)):
             values = list(group)
             numbers = "; ".join(shown(v, language).replace(" ", "\xa0") or "–" for v in values)
             found[self.result.sections.get(section, section)].append(
-                Listing(display.heading(values[0]), _where(values, language), numbers)
+                (display.heading(values[0]), _where(values, language), numbers)
             )
-        return found
+        return {name: _rows(rows, _NUMBERS) for name, rows in found.items()}
 
-    def locations(self) -> dict[str, list[Listing]]:
+    def locations(self) -> dict[str, Markup]:
         """Each quantity's cells and label, and the unit that it was taken to be in."""
         reading = say("report.reading", self.result.language)
-        found: dict[str, list[Listing]] = defaultdict(list)
+        found: dict[str, list[tuple[str, str, str]]] = defaultdict(list)
         for place in self.result.locations:
             heading = place.symbol if place.unit in ("", "1") else f"{place.symbol} [{place.unit}]"
             where = ", ".join(place.cells) + f" · {reading}" * place.reading
             section = self.result.sections.get(place.section, place.section)
-            found[section].append(Listing(heading, where, place.label))
-        return found
+            found[section].append((heading, where, place.label))
+        return {name: _rows(rows, _LABEL) for name, rows in found.items()}
 
     def _diff(self, section: str, heading: str, values: Sequence[Value]) -> DiffTable:
         language = self.result.language
@@ -96,20 +91,25 @@ class ValueTables:
             if not self.result.hints:
                 cells[2:2] = display.expected(value, language), display.difference(value, language)
             rows.append(cells)
-        return DiffTable(self.result.sections.get(section, section), heading, sheet, _rows(rows))
+        body = _rows(rows, "<tr>" + "<td>{}" * len(rows[0]))
+        return DiffTable(self.result.sections.get(section, section), heading, sheet, body)
 
 
 def _is_unchecked(value: Value) -> bool:
     return value.verdict == "ok" and not value.checked
 
 
-def _rows(rows: Iterable[Sequence[str]]) -> Markup:
-    """Escaped in one go, which is several times faster than a template's cell by cell.
+def _rows(rows: Iterable[Sequence[str]], pattern: str) -> Markup:
+    """Escapes all cells in one go, which is several times faster than a template's one by one.
 
-    `printable` leaves no tab or line break in a cell, so those can stand for the tags.
+    `printable` leaves no tab or line break in a cell, so those can part the cells meanwhile.
     """
-    text = "".join("\n\t" + "\t".join(map(display.printable, row)) for row in rows)
-    return Markup(str(Markup.escape(text)).replace("\n", "<tr>").replace("\t", "<td>"))
+    text = "\n".join(
+        "\t".join(row if "".join(row).isprintable() else map(display.printable, row))
+        for row in rows
+    )
+    lines = str(Markup.escape(text)).split("\n")
+    return Markup("".join([pattern.format(*line.split("\t")) for line in lines]))
 
 
 def _where(values: Sequence[Value], language: Language) -> str:

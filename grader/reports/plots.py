@@ -17,28 +17,29 @@ _CLOUD = 300
 """With more points than this, a plot shows them as dots and merges those that coincide."""
 _DOT = 2
 _COLOURS = _DASHES = 4
-# Each shape is drawn from its centre: a disc, a square, a diamond, a triangle.
+# Each shape is drawn from its centre: a triangle, a disc, a square, a diamond.
 _SHAPES = (
+    "m0-3.4l3.2 5.6h-6.4z",
     "m-2.8 0a2.8 2.8 0 1 0 5.6 0a2.8 2.8 0 1 0-5.6 0",
     "m-2.5-2.5h5v5h-5z",
     "m0-3.5l3.5 3.5-3.5 3.5-3.5-3.5z",
-    "m0-3.4l3.2 5.6h-6.4z",
 )
-_CROSSES = ("m-4.5-4.5l9 9m0-9l-9 9", "m-6 0h12m-6-6v12")
+_CROSS = "m-4.5-4.5l9 9m0-9l-9 9"
 _RING = "m-8 0a8 8 0 1 0 16 0a8 8 0 1 0-16 0"
 _SMALL_RING = "m-3 0a3 3 0 1 0 6 0a3 3 0 1 0-6 0"
+_LEGEND_ORDER = ("own", "solid", "cloud", "theory", "anomaly", "arrow")
 
 Pixel = tuple[float, float]
 
 
 @dataclass
 class _Drawing:
-    """Paths and labels come with their CSS classes."""
+    """Paths, labels and the legend's samples come with their CSS classes."""
 
     x: Axis
     y: Axis
     language: Language
-    paths: list[tuple[str, str]] = field(default_factory=list)
+    paths: list[str] = field(default_factory=list)
     labels: list[tuple[str, float, float, str]] = field(default_factory=list)
     legend: dict[tuple[str, str], str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -48,7 +49,7 @@ class _Drawing:
 
     def draw(self, style: str, path: str, sample: str = "", name: str = "") -> None:
         if path:
-            self.paths.append((style, path))
+            self.paths.append(f'<path class="{style}" d="{path}"/>')
             if name:
                 self.legend[style, sample] = name
 
@@ -75,15 +76,19 @@ def plot_svg(plot: Plot, section_names: Mapping[str, str], language: Language) -
     order = list(section_names)
     for index, one in enumerate(series):
         # A series keeps its shape and colour from plot to plot.
-        look = order.index(one.section) - 1 if one.section in order else index
+        look = order.index(one.section) if one.section in order else index
         name = section_names.get(one.section, one.section) if len(series) > 1 else ""
         _draw_series(drawing, plot, one, look, name, is_cloud)
     band = [round(drawing.x.clamp(drawing.x.pixel(edge)), 1) for edge in plot.band or ()]
+    x_ticks, y_ticks = drawing.x.ticks(language), drawing.y.ticks(language)
     page = environment().get_template("plot.html")
     return Markup(
         page.render(
             plot=plot,
             drawing=drawing,
+            paths=Markup("".join(drawing.paths)),
+            legend=sorted(drawing.legend.items(), key=lambda item: _rank(item[0][0])),
+            rules=_rules(x_ticks, y_ticks),
             band=band if band and band[0] < band[1] else None,
             language=language,
             left=_LEFT,
@@ -91,6 +96,21 @@ def plot_svg(plot: Plot, section_names: Mapping[str, str], language: Language) -
             top=_TOP,
             bottom=_BOTTOM,
         )
+    )
+
+
+def _rank(style: str) -> int:
+    return _LEGEND_ORDER.index(style.partition(" ")[0])
+
+
+def _rules(x_ticks: list[tuple[float, str]], y_ticks: list[tuple[float, str]]) -> Markup:
+    """The grid and its labels, which hold nothing but numbers."""
+    path = "".join(f"M{x} {_TOP}V{_BOTTOM}" for x, _ in x_ticks)
+    path += "".join(f"M{_LEFT} {y}H{_RIGHT}" for y, _ in y_ticks)
+    below = "".join(f'<text x="{x}" y="{_BOTTOM + 15}">{text}</text>' for x, text in x_ticks)
+    beside = "".join(f'<text x="{_LEFT - 5}" y="{y}" dy="4">{text}</text>' for y, text in y_ticks)
+    return Markup(
+        f'<path class="rules" d="{path}"/><g class="middle">{below}</g><g class="end">{beside}</g>'
     )
 
 
@@ -148,15 +168,15 @@ def _draw_series(
         title = f"{name}: {whose}" if name else whose
         if is_cloud:
             _draw_cloud(drawing, f"cloud {colour}", inside, title, name)
-        elif is_own:
-            drawing.stamp("own", _CROSSES[look % len(_CROSSES)], inside, title)
+        elif points is not marked:
+            drawing.stamp("own", _CROSS, inside, whose)
         else:
             bars = "".join(_bars(drawing, *pair) for pair in placed if _is_inside(pair[1]))
             drawing.draw(f"bars {colour}", bars)
             shape = _SHAPES[look % len(_SHAPES)]
             drawing.stamp(f"solid {colour}", shape, inside, title + " ± u" * bool(bars))
         if outside := [pair for pair in placed if not _is_inside(pair[1])]:
-            _draw_arrows(drawing, plot, outside, title)
+            _draw_arrows(drawing, plot, outside, name, is_own)
         if points is marked:
             odd = [(p.point, pixel) for p, pixel in placed if p.anomalous and _is_inside(pixel)]
             _draw_anomalies(drawing, odd, is_cloud)
@@ -201,7 +221,7 @@ def _draw_anomalies(drawing: _Drawing, points: list[tuple[int, Pixel]], is_cloud
 
 
 def _draw_arrows(
-    drawing: _Drawing, plot: Plot, outside: list[tuple[PlotPoint, Pixel]], title: str
+    drawing: _Drawing, plot: Plot, outside: list[tuple[PlotPoint, Pixel]], name: str, is_own: bool
 ) -> None:
     arrows = {}
     for _, (x, y) in outside:
@@ -215,14 +235,14 @@ def _draw_arrows(
         tip = f"{tip_x:.1f} {tip_y:.1f}"
         arrows[tip_x // 6, tip_y // 6] = f"M{left} {tip} {right}M{tip} {tail}"
     language = drawing.language
-    name = say("html.off-plot", language)
-    drawing.draw("arrow", "".join(arrows.values()), "M3 9h18m-7-4l7 4-7 4", name)
+    title = say("html.off-plot", language)
+    drawing.draw("arrow", "".join(arrows.values()), "M3 9h18m-7-4l7 4-7 4", title)
     xs, ys = zip(*((point.x, point.y) for point, _ in outside), strict=True)
     where = "; ".join(
-        f"{label} = "
+        f"{label}\xa0=\xa0"
         + " … ".join(dict.fromkeys(number(bound(values), language, 3) for bound in (min, max)))
         for label, values in ((plot.x_label, xs), (plot.y_label, ys))
     )
-    count = len(outside)
-    series = title[:1].upper() + title[1:]
-    drawing.notes.append(say("html.off-count", language, series=series, count=count, where=where))
+    key = "html.own-off-plot" if is_own else "html.recomputed-off-plot"
+    note = say(key, language, count=len(outside), where=where)
+    drawing.notes.append(f"{name}: {note}" if name else note)

@@ -32,8 +32,9 @@ def environment() -> Environment:
 
 
 def _printable(value: object) -> object:
-    is_text = isinstance(value, str) and not isinstance(value, Markup)
-    return display.printable(str(value)) if is_text else value
+    if isinstance(value, str) and not isinstance(value, Markup) and not value.isprintable():
+        return display.printable(value)
+    return value
 
 
 def _csp_hash(source: str) -> str:
