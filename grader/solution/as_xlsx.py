@@ -136,11 +136,11 @@ def _translated(item: Item, point: int, places: dict[Item, Cells]) -> Translatio
 def _format(item: Item, numbers: list[float]) -> str:
     """Four significant digits at the middle point, and two for an uncertainty."""
     sizes = sorted(abs(x) for x in numbers if abs(x) > 0)
-    if not sizes or item.origin == "copy":
+    if not sizes or item.quantity.is_given:
         return "General"
     digits = 2 if item.quantity.is_uncertainty else 4
     exponent = math.floor(math.log10(sizes[len(sizes) // 2]))
     if not -4 < exponent < 9:
         return f"0.{'0' * (digits - 1)}E+00"
     decimals = digits - 1 - exponent
-    return f"0.{'0' * decimals}" if decimals > 0 else "#,##0" if exponent > 4 else "0"
+    return f"0.{'0' * decimals}" if decimals > 0 else "0"

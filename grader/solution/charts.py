@@ -14,7 +14,7 @@ from grader.solution.model import Item, Solution, Solved, element
 # Shapes and dashes differ as well as colours, for print.
 _MARKERS = (("circle", "#1F5FA8"), ("square", "#C4501B"), ("diamond", "#2B7A4B"))
 _LINES = (("solid", "#404040"), ("dash", "#7A3E9D"), ("round_dot", "#2B7A4B"))
-_ROWS_A_CHART = 22
+_ROWS_A_CHART = 27
 
 Unit = Callable[[Item], str]
 
@@ -45,7 +45,7 @@ def draw_charts(book: Book, solution: Solution, places: dict[Item, Cells], unit:
         chart.set_y_axis(_axis(ys, keys, unit, book.language))
         chart.set_title({"name": keys.name.render(book.language), "name_font": {"size": 13}})
         chart.set_legend({"position": "bottom"})
-        chart.set_size({"width": 720, "height": 420})
+        chart.set_size({"width": 720, "height": 520})
         page.sheet.insert_chart(page.row + _ROWS_A_CHART * index, 0, chart)
 
 
@@ -63,7 +63,7 @@ def _add_series(
     for part, (shape, colour) in zip(parts, cycle(_MARKERS)):
         x, y = part.items[keys.x], part.items[keys.y]
         along = {"categories": "=" + places[x].range()}
-        marker = {"type": shape, "size": 6, "fill": {"color": colour}, "border": {"color": colour}}
+        marker = {"type": shape, "size": 4, "fill": {"color": colour}, "border": {"color": colour}}
         series: dict[str, object] = {
             "name": part.name.render(language),
             "values": "=" + places[y].range(),
@@ -125,9 +125,10 @@ def _axis(items: list[Item], keys: ChartKeys, unit: Unit, language: Language) ->
     ]
     if not keys.logarithmic or min(ends) <= 0:
         return axis
-    # Doublings give a narrow range more than one tick.
-    base = 10 if max(ends) > 100 * min(ends) else 2
-    decade = 10.0 ** math.floor(math.log10(min(ends)))
-    low = decade * (1 if base == 10 else math.floor(min(ends) / decade))
-    high = low * base ** math.ceil(math.log(max(ends) / low, base) + 1e-9)
-    return axis | {"log_base": base, "min": low, "max": high, "crossing": "min"}
+    return axis | {
+        "log_base": 10,
+        "min": 10.0 ** math.floor(math.log10(min(ends))),
+        "max": 10.0 ** math.floor(math.log10(max(ends)) + 1),
+        "crossing": "min",
+        "minor_gridlines": {"visible": True, "line": {"color": "#ECECEC"}},
+    }

@@ -14,7 +14,7 @@ from grader.rubric.model import Quantity
 from grader.units import any_unit, unit_of
 
 _LONGEST_SHEET_NAME = 31
-_COLUMN_WIDTH = 14
+_COLUMN_WIDTH = 11
 _FIRST_ROW = 2
 _GRID = {"border": 1, "border_color": "#BFBFBF"}
 _STYLES: dict[str, dict[str, object]] = {
@@ -104,7 +104,7 @@ class Page:
         sheet.set_landscape()
         sheet.set_paper(9)
         sheet.fit_to_pages(1, 0)
-        sheet.set_column(0, 0, 16)
+        sheet.set_column(0, 0, 14)
         sheet.set_column(1, 60, _COLUMN_WIDTH)
         self._text(0, 0, title, "title")
 
@@ -131,6 +131,7 @@ class Page:
         if cases:
             for column, case in enumerate(("", *cases)):
                 self._text(self.row, column, case, "header")
+            self.sheet.set_column(1, width, 16)
             self.row += 1
         found = []
         for quantity, unit in rows:

@@ -81,6 +81,7 @@ class _Solver:
             else:
                 item = self._unread(part, quantity)
             part.items[id] = self._shared(item) if id not in section.own else item
+        _drop_superseded(part)
         _tie_uncertainties(part)
         return part
 
@@ -176,11 +177,26 @@ def _copy(part: Solved, item: Item) -> Item:
     return Item(part.id, item.quantity, "copy", tree=("name", item.key), inputs={item.key: item})
 
 
+def _drop_superseded(part: Solved) -> None:
+    """An uncertainty stated for a calculated value replaces those of the steps before it."""
+    behind: set[str] = set()
+    for id, item in reversed(part.items.items()):
+        spread = part.section.uncertainties.get(id)
+        is_stated = spread and part.items[spread.id].origin in ("file", "set")
+        if item.tree and item.quantity.is_result and (is_stated or id in behind):
+            behind.update(item.quantity.inputs)
+    for id, item in list(part.items.items()):
+        keys = item.quantity.keys
+        is_superseded = keys.uncertainty_of and behind.issuperset(keys.uncertainty_of)
+        if is_superseded and not keys.optional and item.origin != "formula":
+            del part.items[id]
+
+
 def _tie_uncertainties(part: Solved) -> None:
     for id, uncertainty in part.section.uncertainties.items():
         item = part.items.get(id)
         if item and not item.uncertainty and item.origin != "copy":
-            item.uncertainty = part.items[uncertainty.id]
+            item.uncertainty = part.items.get(uncertainty.id)
 
 
 def _only_used(constants: Solved, worked: list[Solved]) -> Solved:

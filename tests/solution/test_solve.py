@@ -160,3 +160,12 @@ def test_wrong_calls_end_in_one_line(tmp_path):
         assert (run.returncode, run.stdout, run.stderr.count("\n")) == (2, "", 1)
         assert said in run.stderr
     assert path.read_bytes() == before
+
+
+def test_a_mislabelled_reading_is_taken_in_its_true_unit(tmp_path):
+    tables = synthetic.team()
+    pascals = tables["turbulent"]["gauge"].content
+    tables["turbulent"]["gauge"].content = [1000 * x for x in pascals]  # mbar under [bar]
+    document = solved(write(tmp_path, tables))
+    assert numbers(document, "turbulent", "dp") == pytest.approx(pascals)
+    assert any("mbar" in note for note in document["notes"])

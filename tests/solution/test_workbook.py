@@ -43,6 +43,7 @@ def written(tmp_path_factory):
     shared = {"u_D": "0.02 mm", "u_rho": 2}
     team = synthetic.write(folder / "team.xlsx", tables)
     paths["shared"] = write_solution(team, folder / "shared.xlsx", settings=shared)
+    paths["stated"] = write_solution(team, folder / "stated.xlsx", settings={"laminar.u_dp": 30})
     cells = synthetic.grid(tables)
     del cells[synthetic.lay_out(tables)[1]["laminar", "t", 2]]
     paths["gap"] = write_solution(synthetic.write_grid(team, cells), folder / "gap.xlsx")
@@ -83,8 +84,9 @@ def test_results_are_formulas(written):
     assert fit.text.startswith("=SLOPE(LN(")
 
 
-def test_errors_shared_by_steps_still_get_full_marks(written):
-    assert_full_marks(written["shared"], "pipe-friction")
+@pytest.mark.parametrize("name", ["shared", "stated"])
+def test_full_marks_with_other_input_uncertainties(written, name):
+    assert_full_marks(written[name], "pipe-friction")
 
 
 def test_what_ifs_are_marked_as_variants(written):
