@@ -17,6 +17,7 @@ from grader.rubric.load import load_rubric, shipped
 from grader.rubric.model import Rubric
 from grader.scoring import score
 from grader.sheets import read_workbook
+from grader.sheets.model import Workbook
 from grader.sidecar import Sidecar, read_sidecar, sidecar_path
 from reference import RangeWarning
 
@@ -51,10 +52,20 @@ def examine(
     mapping: Mapping[str, str],
 ) -> tuple[Rubric, Marking]:
     rubric = load_rubric(str(lab)) if lab else None
-    workbook = read_workbook(path)
-    sidecar = read_sidecar(path)
+    return examine_workbook(read_workbook(path), path, rubric, settings, mapping)
+
+
+def examine_workbook(
+    workbook: Workbook,
+    path: Path | None,
+    rubric: Rubric | None,
+    settings: Mapping[str, str | float],
+    mapping: Mapping[str, str],
+) -> tuple[Rubric, Marking]:
+    """`path` is where to look for a sidecar; a file from a zip has none."""
+    sidecar = read_sidecar(path) if path else None
     lasting = sidecar or Sidecar()
-    if lasting.lab and not rubric:
+    if path and lasting.lab and not rubric:
         rubric = load_rubric(lasting.lab if lasting.lab in shipped() else path.parent / lasting.lab)
     with warnings.catch_warnings():
         # Honest series and slips alike take correlations outside their ranges.
@@ -63,7 +74,7 @@ def examine(
             workbook, rubric, {**lasting.set, **settings}, {**lasting.map, **mapping}
         )
         marking = mark(submission, rubric)
-    if sidecar:
+    if sidecar and path:
         given = [f"{name}={value}" for name, value in (sidecar.set | sidecar.map).items()] or [
             sidecar.lab
         ]

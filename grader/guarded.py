@@ -32,15 +32,22 @@ def guarded_check(path: Path, request: Request, alone: bool = False) -> Result:
             language=request.language,
             hints=request.hints,
         )
-    except LabgradeError as error:
-        if alone or (error.message.key.startswith("rubric.") and request.lab):
-            raise
-        return unreadable(str(path), error.message, request.language)
     except Exception as error:
-        if os.environ.get("LABGRADE_TRACEBACK"):
+        is_the_calls = isinstance(error, LabgradeError) and (
+            alone or (request.lab and error.message.key.startswith("rubric."))
+        )
+        if is_the_calls:
             raise
-        reason = Message("call.internal", error=f"{type(error).__name__}: {error}"[:200])
-        return unreadable(str(path), reason, request.language)
+        return unreadable(str(path), failure(error), request.language)
+
+
+def failure(error: Exception) -> Message:
+    """Why a file could not be marked, also when the fault is ours."""
+    if isinstance(error, LabgradeError):
+        return error.message
+    if os.environ.get("LABGRADE_TRACEBACK"):
+        raise error
+    return Message("call.internal", error=f"{type(error).__name__}: {error}"[:200])
 
 
 def without_numpy() -> None:

@@ -59,6 +59,19 @@ class Criterion(Struct, frozen=True):
     max_score: float
 
 
+class Review(Struct, frozen=True):
+    """The teacher's word on a submission, and the total that it makes."""
+
+    criteria: tuple[Criterion, ...] = ()
+    """Those that the teacher marked, or changed by waiving a finding."""
+    waived: tuple[str, ...] = ()
+    comment: str = ""
+    total: float | None = None
+    max_total: float | None = None
+    """Of the criteria marked so far."""
+    grade: str = ""
+
+
 class Location(Struct, frozen=True):
     """Where a quantity was read from."""
 
@@ -145,6 +158,8 @@ class Result(Struct, frozen=True, kw_only=True):
     """The name of each section, by its id."""
     language: Language = "en"
     hints: bool = False
+    review: Review | None = None
+    """Only from `labgrade grade`."""
     figures: Figures = Figures()
 
     @property

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from grader.cli import check, explain, solve, template
+from grader.cli import check, explain, grade, solve, template
 from grader.cli.streams import prepare_streams
 
 app = typer.Typer(
@@ -16,6 +16,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command()(check.check)
+app.command()(grade.grade)
 app.command()(explain.explain)
 app.command()(solve.solve)
 app.command()(template.template)

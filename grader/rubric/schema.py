@@ -60,6 +60,7 @@ class QuantityKeys(Table, frozen=True):
     tolerance: float = 0.0
     reading: bool = False
     once: bool = False
+    set_point: bool = False
     shared: bool = False
     tabulated: bool = False
     magnitude: bool = False
