@@ -50,6 +50,8 @@ def test_the_summary_is_all_text_in_the_chosen_language():
     assert {cell.data_type for row in summary for cell in row if cell.value is not None} == {"s"}
     links = [cell.hyperlink.location for cell in summary["D"] if cell.hyperlink]
     assert links[:2] == ["'Arkusz1'!G16", "'Arkusz1'!B51"]
+    longest = max(summary["B"], key=lambda cell: len(cell.value or ""))
+    assert summary.row_dimensions[longest.row].height >= 30
 
 
 def test_hints_give_no_expected_number():

@@ -18,13 +18,14 @@ from grader.reports.marked.markup import (
 )
 from grader.reports.marked.package import SPREADSHEET, Package
 from grader.reports.marked.styles import Styles
-from grader.reports.marked.summary import Summary
+from grader.reports.marked.summary import Row, Summary
 from grader.sheets.addresses import address, parse_area
 from grader.sheets.model import Position
 
 SUMMARY_MARK = "labgrade_summary"
 """The defined name by which a later check knows the summary sheet, and skips it."""
-_WIDTHS = (26, 84, 10, 10)
+_WIDTHS = (32, 84, 10, 11)
+_TALLEST_ROW = 409
 _MACRO_FUNCTION = re.compile(r"\b(?:EVALUATE|GET\.[A-Z.]+|FILES|CALL|EXEC)\(", re.IGNORECASE)
 
 
@@ -141,7 +142,9 @@ def _summary_sheet(summary: Summary, styles: Styles) -> str:
                 )
             if link and link.isprintable():
                 links.append(f'<hyperlink ref="{cell}" location="{escaped(link)}"/>')
-        rows.append(f'<row r="{row + 1}">{"".join(cells)}</row>')
+        rows.append(
+            f'<row r="{row + 1}" ht="{_height(texts)}" customHeight="1">{"".join(cells)}</row>'
+        )
     columns = "".join(
         f'<col min="{number}" max="{number}" width="{width}" customWidth="1"/>'
         for number, width in enumerate(_WIDTHS, 1)
@@ -154,3 +157,10 @@ def _summary_sheet(summary: Summary, styles: Styles) -> str:
         + (f"<hyperlinks>{''.join(links)}</hyperlinks>" if links else "")
         + '<pageSetup paperSize="9" fitToHeight="0"/></worksheet>'
     )
+
+
+def _height(row: Row) -> int:
+    """In points. Not every program fits a row to its wrapped text on opening a file."""
+    lines = (len(cell.text) // width + 1 for cell, width in zip(row, _WIDTHS, strict=False))
+    padding = 9 if any(cell.look == "title" for cell in row) else 3
+    return min(15 * max(lines, default=1) + padding, _TALLEST_ROW)
