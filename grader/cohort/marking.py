@@ -102,7 +102,8 @@ def mark_file(task: Task) -> Outcome:
         readings_of(rubric, result.values) if rubric else {},
         _fullest_plot(result),
         too_good(marking) if marking else (),
-        tuple(problem.render(language) for problem in problems),
+        tuple(problem.render(language) for problem in problems)
+        + tuple(f"{name}: {f.message}" for f in result.findings if f.code == "sidecar"),
         write_error,
     )
 
