@@ -42,8 +42,9 @@ def score(rubric: Rubric, issues: list[Issue]) -> Score:
         costs, deduction = _costs(rubric, issue), 0.0
         for name, cost in costs.items():
             if issue.severity == "error" and not is_repeat and (points := left[name]) is not None:
-                left[name] = max(0.0, points - cost)
-                deduction += min(points, cost)
+                # Rounded here, so that the deductions shown add up to the points lost.
+                left[name] = rest = max(0.0, round(points - cost, 2))
+                deduction += points - rest
         charges.append(
             Charge(
                 issue,

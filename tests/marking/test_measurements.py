@@ -85,3 +85,9 @@ def test_a_section_left_out(mark):
     result = mark(tables)
     assert errors(result) == [("missing-result", "pipeline", "cost")]
     assert result.max_score - result.score == 3
+
+
+def test_deductions_add_up_to_the_points_lost():
+    result = check(EXAMPLES / "readings-only.xlsx")
+    lost = sum(finding.deduction for finding in result.findings)
+    assert lost == pytest.approx(result.max_score - result.score, abs=1e-9)
