@@ -99,7 +99,7 @@ class _Solver:
         if quantity.formula:
             return self._calculated(part, quantity, quantity.formula, part.items)
         of = next((part.items[id] for id in quantity.keys.uncertainty_of if id in part.items), None)
-        if of and of.tree and not of.quantity.accept:
+        if of and of.origin == "formula" and not of.quantity.accept:
             return Item(part.id, quantity, "propagated", of=of)
         if quantity.default is not None:
             return Item(part.id, quantity, "default", [quantity.default])
@@ -149,7 +149,7 @@ class _Solver:
         part = Solved(variant, base.section, name, {}, base, what_if.name, changed)
         reached = set(changed)
         for id, before in base.items.items():
-            quantity = before.quantity
+            quantity, is_datum = before.quantity, before.is_input or before.origin == "copy"
             if reached.intersection(quantity.inputs) or (
                 before.of and before.of.quantity.id in reached
             ):
@@ -159,7 +159,7 @@ class _Solver:
                 item = self._calculated(part, quantity, tree, self.constants | base.items)
             elif id not in reached and before.part != base.id:
                 item = before
-            elif before.is_input and not (id in reached and before.origin == "set"):
+            elif is_datum and not (id in reached and before.origin == "set"):
                 item = _copy(part, before)
             else:
                 item = self._unread(part, quantity)

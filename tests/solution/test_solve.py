@@ -169,3 +169,17 @@ def test_a_mislabelled_reading_is_taken_in_its_true_unit(tmp_path):
     document = solved(write(tmp_path, tables))
     assert numbers(document, "turbulent", "dp") == pytest.approx(pascals)
     assert any("mbar" in note for note in document["notes"])
+
+
+def test_a_shared_reading_has_one_error(tmp_path):
+    path = tmp_path / "two.csv"
+    rows = ["Q [l/min],Δh wide [mm],Δh bend [mm]", "10,12,30", "15,25,66", "20,41,118", "25,60,180"]
+    path.write_text("\n".join(rows), encoding="utf-8")
+    document = solved(path, lab=str(Path(__file__).with_name("shared-reading.toml")))
+    flow = 10 / 60000
+    for section, head in (("bend", 0.03), ("bend-2", 0.06)):
+        k = (head - 0.012) * flow / (flow / 0.0003) ** 3 * 1e5
+        # K goes with Q/Q³, so 1 % in Q makes 2 %, and not √10 %.
+        assert numbers(document, section, "K")[0] == pytest.approx(k)
+        assert numbers(document, section, "u_K")[0] == pytest.approx(0.02 * k)
+        assert numbers(document, section, "u_Q") == []
