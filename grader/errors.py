@@ -6,6 +6,14 @@ from collections.abc import Iterable
 from grader.messages import Message
 
 
+def nearest(name: str, known: Iterable[str]) -> str | None:
+    from difflib import get_close_matches
+
+    folded = {candidate.lower(): candidate for candidate in known}
+    near = get_close_matches(name.lower(), folded, n=1)
+    return folded[near[0]] if near else None
+
+
 class LabgradeError(Exception):
     """A wrong call or a bad rubric. `str()` gives the message in English."""
 
@@ -19,11 +27,8 @@ class LabgradeError(Exception):
     @staticmethod
     def unknown(key: str, name: str, known: Iterable[str]) -> "LabgradeError":
         """An error about a name, with the nearest known one suggested."""
-        from difflib import get_close_matches
-
-        folded = {candidate.lower(): candidate for candidate in known}
-        near = get_close_matches(name.lower(), folded, n=1)
-        suggestion = Message("rubric.suggestion", name=folded[near[0]]) if near else ""
+        near = nearest(name, known)
+        suggestion = Message("rubric.suggestion", name=near) if near else ""
         return LabgradeError(key, name=name, suggestion=suggestion)
 
 

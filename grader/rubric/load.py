@@ -64,9 +64,9 @@ def read_keys(text: str) -> RubricKeys:
     for error in unknown_keys(document):
         raise error
     try:
-        return msgspec.convert(_with_shared_definitions(document), RubricKeys)
+        return msgspec.convert(with_shared_definitions(document), RubricKeys)
     except msgspec.ValidationError:
-        raise _locate_invalid(_with_shared_definitions(document)) from None
+        raise _locate_invalid(with_shared_definitions(document)) from None
 
 
 def read_document(text: str) -> Document:
@@ -93,7 +93,7 @@ def _merged(base: Any, changes: Any) -> Any:
     return base | inner
 
 
-def _with_shared_definitions(document: Document) -> Document:
+def with_shared_definitions(document: Document) -> Document:
     """Give each section's quantity the keys that [quantities] has for it."""
     shared, sections = document.get("quantities", {}), document.get("sections")
     if not isinstance(shared, dict) or not isinstance(sections, dict):
@@ -135,7 +135,7 @@ def _tables(
 def unknown_keys(document: Document) -> Iterator[RubricError]:
     for path, table, kind in _tables(document, _schema()):
         allowed = [field.name for field in kind.fields]
-        for key in table.keys() - allowed:
+        for key in sorted(table.keys() - allowed):
             yield RubricError(
                 (*path, key), LabgradeError.unknown("rubric.key", key, allowed).message
             )

@@ -1,0 +1,1 @@
+"""Help for a teacher who writes a rubric. Marking imports none of it."""
