@@ -1,0 +1,1 @@
+"""The work behind `labgrade friction`, `compare` and `pipeline`."""
