@@ -12,7 +12,7 @@ from grader.units import NONE, Dimension, any_unit
 from reference.formula_units import FORMULA_UNITS
 
 _SYMBOLS = ("m", "kg", "s", "K", "zł", "A", "mol")
-_SUPERSCRIPTS = str.maketrans("-0123456789.", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹˙")
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _DEGREE = math.pi / 180
 _KEEP_UNIT = ("abs", "round", "sum", "mean", "stdev", "median")
 _PLAIN_ARGUMENT = ("exp", "sin", "cos", "tan")
@@ -44,11 +44,13 @@ def spelt(dimension: Dimension) -> str:
     >>> spelt((1, 0, -2, 0, 0, 0, 0))
     'm·s⁻²'
     """
-    return "·".join(
-        symbol + (f"{power:.3g}".translate(_SUPERSCRIPTS) if power != 1 else "")
-        for symbol, power in zip(_SYMBOLS, dimension, strict=False)
-        if abs(power) > 1e-6
-    ) or "1"  # fmt: skip
+    powers = zip(_SYMBOLS, dimension, strict=False)
+    return "·".join(symbol + _exponent(x) for symbol, x in powers if abs(x) > 1e-6) or "1"
+
+
+def _exponent(power: float) -> str:
+    text = f"{power:.3g}"
+    return "" if text == "1" else f"^{text}" if "." in text else text.translate(_SUPERSCRIPTS)
 
 
 class Analysis:

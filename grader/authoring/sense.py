@@ -10,6 +10,8 @@ from grader.rubric.amounts import amount
 from grader.rubric.schema import QuantityKeys, RubricKeys
 from grader.units import any_unit
 
+_TRENDLINES = ("linear", "power", "exp", "log", "poly")
+
 
 def check_sense(keys: RubricKeys, faults: Faults) -> None:
     kinds = [section.kind for section in keys.sections.values()]
@@ -44,6 +46,8 @@ def _section(keys: RubricKeys, id: str, faults: Faults) -> None:
             faults.error(path, "authoring.bad-id", name=name)
         for index, of in enumerate(quantity.uncertainty_of):
             faults.require((*path, "uncertainty_of", index), of, everywhere)
+        if quantity.trendline and quantity.trendline not in _TRENDLINES:
+            faults.error((*path, "trendline"), "authoring.one-of", allowed=_TRENDLINES)
         if quantity.like:
             faults.require((*path, "like"), quantity.like, everywhere)
         _between(faults, (*path, "tolerance"), quantity.tolerance, 1)

@@ -9,7 +9,7 @@ from grader.messages import Language, say
 from grader.rubric.load import load_rubric, shipped
 from grader.rubric.schema import FORMAT
 
-# A line "# @key" stands for the comment "authoring.starter-key".
+# A line "# @key" stands for the comment [starter-key] of authoring.toml.
 _NEW_LAB = """\
 name = { en = "Density of a solid", pl = "Gęstość ciała stałego" }
 
@@ -73,7 +73,9 @@ def _changes(lab: str, language: Language) -> str:
     lines = ["# @extends", f'extends = "{lab}"']
     for section in rubric.sections.values():
         fixed = [q for q in section.own.values() if q.value is not None and not q.accept]
-        lines += ["", "# @values", f"[sections.{section.id}.quantities]"] if fixed else []
+        if fixed:
+            comment = [] if "# @values" in lines else ["# @values"]
+            lines += ["", *comment, f"[sections.{section.id}.quantities]"]
         for quantity in fixed:
             given, unit = quantity.keys.value, quantity.unit_text
             value = given if isinstance(given, str) or unit == "1" else f"{given:.12g} {unit}"

@@ -16,6 +16,11 @@ _BAD = object()
 
 
 def mended_keys(document: Document, faults: Faults) -> RubricKeys:
+    grades = document.get("grades")
+    if isinstance(grades, dict) and any(isinstance(least, dict) for least in grades.values()):
+        # TOML reads a bare 3.5 as the key 5 of the table 3.
+        faults.error(("grades",), "authoring.grade-quotes")
+        document = document | {"grades": {}}
     mended = _mend(with_shared_definitions(document), inspect.type_info(RubricKeys), (), faults)
     return msgspec.convert(mended, RubricKeys)
 

@@ -78,7 +78,9 @@ def _origin(quantity: Quantity, language: Language) -> str:
     if quantity.default is not None:
         parts.append(say("authoring.default", language, value=quantity.default))
     name = quantity.name.render(language)
-    return "; ".join(parts if name == quantity.id else [name, *parts]).replace("; =", " =")
+    return "; ".join([name, *parts] if keys.name or name != quantity.id else parts).replace(
+        "; =", " ="
+    )
 
 
 def _block(title: str, rows: Iterable[tuple[str, ...]]) -> Iterator[RenderableType]:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from grader.authoring.faults import Fault, Faults, KeyPath
 from grader.authoring.formulas import check_formulas
+from grader.authoring.idle import check_idle
 from grader.authoring.places import Place, find, key_lines
 from grader.authoring.sense import check_sense
 from grader.authoring.structure import mended_keys
@@ -36,6 +37,7 @@ def validate(lab: str) -> list[Problem]:
         check_sense(keys, faults)
         if all(fault.is_warning for fault in faults):
             rubric_from_text(text)  # whatever passes here must load for marking
+            check_idle(text, faults)
     except RubricError as error:
         if not error.path:
             at = re.search(r"at line (\d+)", str(error))

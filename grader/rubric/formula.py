@@ -26,6 +26,8 @@ _OPERATORS: dict[type, str] = {
 }  # fmt: skip
 # Names get a prefix, so that `lambda` and `if` are not Python's keywords.
 _WORD = re.compile(r"(?<![\w.])(?!(?:and|or)\b)(?=[^\W\d])|(?<=[^\W\d]\.)(?=[^\W\d])")
+# Python would read 0x10 as sixteen, and print a warning of its own for "2or x".
+_GLUED = re.compile(r"(?<!\w)\d[\d_]*(?:\.\d*)?(?:[eE][-+]?\d+)?(?![eE][-+]?\d)[^\W\d_]")
 
 
 @lru_cache(maxsize=4096)
@@ -36,7 +38,7 @@ def parse(text: str) -> Tree:
     """
     if len(text) > _LONGEST:
         raise LabgradeError("rubric.formula-long", limit=_LONGEST)
-    if not re.fullmatch(r"[\w\s.,+\-*/^()<>=]+", text):
+    if not re.fullmatch(r"[\w\s.,+\-*/^()<>=]+", text) or _GLUED.search(text):
         raise LabgradeError("rubric.formula-syntax", formula=text)
     source = " ".join(_WORD.sub("_", text).replace("^", "**").split())
     try:
