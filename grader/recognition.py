@@ -1,18 +1,21 @@
 """Tell which lab a workbook holds."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from grader.errors import LabgradeError, UnreadableError
 from grader.locate import locate
 from grader.locate.labels import SURE, vocabulary
-from grader.locate.model import Submission
+from grader.locate.model import Doubt, Submission
+from grader.messages import Message
 from grader.rubric.load import load_rubric, shipped
 from grader.rubric.model import Rubric
 from grader.rubric.settings import with_settings
 from grader.sheets.model import Workbook
+from rubrics import COMMONEST
 
-_FIRST_TRIED = "pipe-friction"
 _FEWEST_LABELS = 4
+_NEAR_TIE = 0.75
 
 
 def recognise(
@@ -25,7 +28,7 @@ def recognise(
     found: list[tuple[float, Rubric, Submission]] = []
     refusals: list[LabgradeError] = []
     for candidate in (
-        [rubric] if rubric else map(load_rubric, sorted(shipped(), key=_FIRST_TRIED.__ne__))
+        [rubric] if rubric else map(load_rubric, sorted(shipped(), key=COMMONEST.__ne__))
     ):
         try:
             adjusted = with_settings(candidate, settings)
@@ -41,6 +44,10 @@ def recognise(
     evidence, best, submission = max(found, key=lambda one: one[0])
     if not evidence:
         raise UnreadableError("call.not-a-lab", labs=[rubric.id] if rubric else shipped())
+    rivals = [other.id for weight, other, _ in found if weight > max(1, _NEAR_TIE * evidence)]
+    if len(rivals) > 1:
+        doubt = Doubt("", "", Message("review.which-lab", lab=best.id, labs=rivals))
+        submission = replace(submission, doubts=[doubt, *submission.doubts])
     return best, submission
 
 
@@ -53,7 +60,23 @@ def _is_whole(rubric: Rubric, submission: Submission) -> bool:
         for id, ids in rubric.required.items()
         for q in ids
     ]
-    return bool(series) and all(id in parts for id in series) and 2 * sum(shown) > len(shown)
+    is_found = bool(series) and all(id in parts for id in series)
+    return is_found and 2 * sum(shown) > len(shown) and _surprises(rubric, submission) < 2
+
+
+def _surprises(rubric: Rubric, submission: Submission) -> int:
+    """How many readings are not in their stated unit, and constants far from the lab's."""
+    found = set()
+    for part in submission.parts:
+        fixed = rubric.fixed_for(part.section)
+        for id, (entry, *_) in part.entries.items():
+            value = fixed[id][0] if id in fixed else entry.quantity.value
+            is_relabelled = id in part.sources and entry.stated_unit not in ("", entry.unit)
+            if is_relabelled or (
+                value and entry.sure >= SURE and abs(entry.typical / value - 1) > 0.3
+            ):
+                found.add(id)
+    return len(found)
 
 
 def _evidence(rubric: Rubric, submission: Submission) -> float:
@@ -80,7 +103,7 @@ def _evidence(rubric: Rubric, submission: Submission) -> float:
                 if place
             }
     if places or not submission.doubts:
-        return sum(places.values())
+        return sum(places.values()) * 0.6 ** _surprises(rubric, submission)
     texts = {
         c.text
         for sheet in submission.workbook.sheets

@@ -1,5 +1,6 @@
 """A submission in, and out come a verdict on each number and the findings."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from grader.checks.anomalies import find_anomalies
@@ -27,8 +28,8 @@ class Marking:
 
 def mark(submission: Submission, rubric: Rubric) -> Marking:
     worksheets: list[Worksheet] = []
-    for part in submission.parts:
-        worksheets.append(work_out(part, rubric, worksheets))
+    for index, part in enumerate(submission.parts, 1):
+        worksheets.append(work_out(part, rubric, worksheets, submission.parts[index:]))
     issues = [
         Issue("needs-review", "warning", d.section, d.quantity, d.message)
         for d in submission.doubts
@@ -54,8 +55,10 @@ def mark(submission: Submission, rubric: Rubric) -> Marking:
     return Marking(submission, worksheets, issues, charts)
 
 
-def work_out(part: Part, rubric: Rubric, earlier: list[Worksheet]) -> Worksheet:
-    sheet = Worksheet(part, rubric, earlier)
+def work_out(
+    part: Part, rubric: Rubric, earlier: list[Worksheet], later: Sequence[Part] = ()
+) -> Worksheet:
+    sheet = Worksheet(part, rubric, earlier, later)
     judge_values(sheet)
     judge_uncertainties(sheet)
     propagate(sheet)

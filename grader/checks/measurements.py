@@ -197,7 +197,10 @@ def _unstated(sheet: Worksheet) -> Iterator[Issue]:
             )
             yield Issue("needs-review", "warning", sheet.part.id, node.id, fact, for_teacher=True)
     if spreads := [node for node in unchecked if node.quantity.is_uncertainty]:
-        fact = Message("review.uncertainty", symbols=[node.quantity.symbol for node in spreads])
+        bases = (sheet.nodes.get(id) for id in spreads[0].quantity.keys.uncertainty_of)
+        is_drawn = any(base and sheet.draws_on_others(base) for base in bases)
+        key = "review.uncertainty-elsewhere" if is_drawn else "review.uncertainty"
+        fact = Message(key, symbols=[node.quantity.symbol for node in spreads])
         cells = tuple(text for node in spreads if node.entry for text in node.entry.ranges())
         yield Issue(
             "uncertainty-input",

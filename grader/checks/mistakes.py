@@ -14,6 +14,8 @@ from grader.rubric.notation import Written
 from grader.rubric.schema import Severity
 from grader.units import any_unit, named_unit
 
+_FEWEST_TO_DOUBT = 3
+
 
 def report_mistakes(worksheets: list[Worksheet]) -> list[Issue]:
     faulty = [
@@ -29,7 +31,18 @@ def report_mistakes(worksheets: list[Worksheet]) -> list[Issue]:
         fault.followed = (node.id, fault.entry.places) in followed
         for issue in _issues(sheet, node, fault, worksheets):
             found.setdefault((issue.code, issue.quantity, issue.cells, issue.mistake), issue)
-    return list(found.values())
+    return [*found.values(), *_likely_misread(list(found.values()))]
+
+
+def _likely_misread(issues: list[Issue]) -> Iterator[Issue]:
+    """Students make slips that have causes. Many whole columns without one are our misreading."""
+    unexplained = [
+        issue
+        for issue in issues
+        if (issue.code, issue.severity) == ("wrong-value", "error") and len(issue.points) > 2
+    ]
+    if len({issue.quantity for issue in unexplained}) >= _FEWEST_TO_DOUBT:
+        yield Issue("needs-review", "warning", "", "", Message("review.unexplained"))
 
 
 def _issues(
@@ -118,6 +131,15 @@ def _severity(sheet: Worksheet, node: Node, fault: Fault, is_copy: bool) -> Seve
         and not cause.scale
     ):
         return "warning" if entry.sure >= 0.9 and len(entry.label) > 2 else None
+    is_step = sheet.section.is_linked and node.id not in sheet.rubric.required[sheet.section.id]
+    if (
+        is_step
+        and node.confirmed
+        and not fault.followed
+        and not cause.why
+        and len(fault.points) > 1
+    ):
+        return None
     if is_copy and not fault.followed:
         return "warning" if cause.scale and entry.stated_unit and entry.sure >= 0.9 else None
     if (
@@ -173,6 +195,8 @@ def _identity(sheet: Worksheet, node: Node, cause: Cause) -> tuple[object, ...]:
         return cause.code, node.quantity.section
     if node.quantity.is_uncertainty and cause.code.startswith("uncertainty-"):
         return cause.code, getattr(cause.why, "key", "")
+    if sheet.section.is_linked and cause.why:
+        return cause.code, node.id, sheet.section.builds_on, getattr(cause.why, "key", "")
     return (
         cause.code,
         node.id,

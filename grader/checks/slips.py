@@ -10,6 +10,7 @@ from grader.checks.unit_slips import unit_ratios
 from grader.checks.worksheet import Node, Values, Worksheet, alike
 from grader.locate.entries import Entry
 from grader.messages import Message, Words
+from grader.rubric.chain import Chain
 from grader.rubric.evaluation import Vector, evaluate, known
 from grader.rubric.formula import Tree
 from grader.rubric.notation import Written
@@ -214,13 +215,16 @@ class Slips:
     def _swaps(self) -> Iterator[Candidate]:
         """The right formula on another quantity of the same kind."""
         sheet = self.sheet
-        others = [(sheet, n) for n in sheet.nodes.values() if known(n.own) and n is not self.node]
+        others: list[tuple[Worksheet | None, Node]] = [
+            (sheet, n) for n in sheet.nodes.values() if known(n.own) and n is not self.node
+        ]
         others += [
             (s, n)
             for s in sheet.earlier
             for n in s.nodes.values()
-            if n.entry or n.quantity.formula is None or n.quantity.accept
+            if n.entry or not n.quantity.is_result or s.section.is_linked
         ]
+        others += [(None, node) for node in _in_linked_parts(sheet)]
         steps = {step.id: step for step in sheet.steps(self.formula) if sheet.is_step(step.id)}
         for name, node in (self.sources | steps).items():
             for home, other in others:
@@ -242,7 +246,8 @@ class Slips:
                 where = sheet.rubric.sections[quantity.section].keys.name
                 used = (
                     quantity.symbol
-                    if home is sheet and "." not in name
+                    if (home is sheet and "." not in name)
+                    or (sheet.section.is_linked and quantity.symbol != node.quantity.symbol)
                     else Message("cause.of-section", symbol=quantity.symbol, section=where)
                 )
                 cause = Cause(
@@ -254,3 +259,13 @@ class Slips:
                     )
                 else:
                     yield self._with_input(name, other.own, cause)
+
+
+def _in_linked_parts(sheet: Worksheet) -> Iterator[Node]:
+    """The values of series that have these same points, but are not yet marked."""
+    for part in sheet.later if sheet.section.is_linked else ():
+        shown = {id: entries[0].values for id, entries in part.entries.items()}
+        chain = Chain(part.section, sheet.rubric.fixed_for(part.section) | shown)
+        for id, quantity in part.section.own.items():
+            if id in sheet.nodes and known(chain[id]):
+                yield Node(quantity, None, None, chain[id], chain[id])

@@ -5,10 +5,17 @@ from grader.locate.entries import Entry
 from grader.rubric.evaluation import Vector, at, evaluate
 from grader.rubric.formula import Tree, aggregates
 
+_ROUNDING_OF_A_TERM = 0.0007
+
 
 def inherited_slack(sheet: Worksheet, tree: Tree, values: Values, result: Vector) -> Vector:
     """How far the rounding of typed inputs can move a result."""
     total = [0.0] * len(result)
+    if tree[0] in ("+", "-"):
+        # A small difference of large terms magnifies the least rounding of a constant.
+        terms = [evaluate(term, values) for term in _terms(tree)]
+        sizes = (sum(abs(at(term, i)) for term in terms) for i in range(len(result)))
+        total = [_ROUNDING_OF_A_TERM * size if size == size else 0.0 for size in sizes]
     for name, node in sheet.inputs(tree).items():
         vector = values[name]
         if not any(node.slack) or len(node.slack) not in (1, len(vector)):
@@ -25,6 +32,10 @@ def inherited_slack(sheet: Worksheet, tree: Tree, values: Values, result: Vector
             shift = abs(changed - result[point])
             total[point] += shift if shift == shift else 0.0
     return total
+
+
+def _terms(tree: Tree) -> list[Tree]:
+    return [*_terms(tree[1]), *_terms(tree[2])] if tree[0] in ("+", "-") else [tree]
 
 
 def misses(

@@ -31,6 +31,10 @@ def judge_uncertainties(sheet: Worksheet) -> None:
             continue
         if is_stated(sheet, node):
             _take_as_stated(node, of)
+        elif sheet.draws_on_others(of):
+            # Its inputs' errors may be correlated across sections, which only a formula can say.
+            node.unchecked = True
+            node.verdicts = ["ok"] * len(node.entry.values) if node.entry else []
         elif not _judge_shown(sheet, node, of) and not _find_nameless(sheet, node, of):
             _work_out(sheet, node, of)
 

@@ -1,6 +1,6 @@
 """One part of a submission while it is being marked."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice, product
 from typing import Literal
@@ -97,9 +97,11 @@ def alike(first: Vector, second: Vector, tolerance: float = 1e-4) -> bool:
 
 
 class Worksheet:
-    def __init__(self, part: Part, rubric: Rubric, earlier: list["Worksheet"]) -> None:
+    def __init__(
+        self, part: Part, rubric: Rubric, earlier: list["Worksheet"], later: Sequence[Part] = ()
+    ) -> None:
         self.part, self.section, self.rubric = part, part.section, rubric
-        self.earlier = earlier
+        self.earlier, self.later = earlier, later
         self.base = next((sheet for sheet in earlier if sheet.part is part.base), None)
         self.fixed = rubric.fixed_for(self.section)
         if self.base:
@@ -164,6 +166,10 @@ class Worksheet:
             if node.tree and self.is_step(node.id):
                 found += self.steps(node.tree)
         return list(dict.fromkeys(found))
+
+    def draws_on_others(self, node: Node) -> bool:
+        inputs = self.inputs(node.tree) if node.tree else {}
+        return any("." in name or self.draws_on_others(n) for name, n in inputs.items())
 
     def is_unstated(self, node: Node) -> bool:
         return node.entry is None and node.quantity.is_given and node.id not in self.fixed

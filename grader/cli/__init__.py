@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from grader.cli import check, explain, grade, solve, template
+from grader.cli import check, compare, explain, friction, grade, pipeline, rubric, solve, template
 from grader.cli.streams import prepare_streams
 
 app = typer.Typer(
@@ -20,6 +20,10 @@ app.command()(grade.grade)
 app.command()(explain.explain)
 app.command()(solve.solve)
 app.command()(template.template)
+app.add_typer(rubric.app, name="rubric")
+app.command()(friction.friction)
+app.command()(compare.compare)
+app.command()(pipeline.pipeline)
 
 
 def _print_version(wanted: bool) -> None:

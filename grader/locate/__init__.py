@@ -7,12 +7,12 @@ from grader.locate.alignment import columns_by_section
 from grader.locate.blocks import sort_scalars
 from grader.locate.constants import attach_scalars, likeliest_constants
 from grader.locate.deeper import with_raw_readings
-from grader.locate.doubts import unfound_sections
+from grader.locate.doubts import unfound_sections, with_common_points
 from grader.locate.entries import Entry
 from grader.locate.mapping import apply_map, read_map
 from grader.locate.model import Part, Submission
-from grader.locate.readings import find_series
-from grader.locate.results import Results
+from grader.locate.readings import Series, find_series
+from grader.locate.results import Results, assign_results
 from grader.locate.settle import settle
 from grader.locate.survey import Survey
 from grader.locate.variants import single_parts
@@ -29,7 +29,10 @@ def locate(
     sheets, ignored, doubts = working_sheets(workbook, {one.area.sheet for one in mapped})
     survey = Survey(workbook, sheets, rubric)
     survey.named = apply_map(survey, mapped)
-    parts = _series_parts(survey)
+    found, unlinked = with_common_points(
+        [with_raw_readings(survey, s) for s in find_series(survey)]
+    )
+    parts = _series_parts(survey, found)
     left, blocks = sort_scalars(survey)
     for id, found in blocks.items():
         section = rubric.sections[id]
@@ -43,12 +46,12 @@ def locate(
         inherited = _values(part.base) if part.base else {}
         inputs = {id: v for id, v in inherited.items() if part.section.quantities[id].is_given}
         settle(part, known | inputs | rubric.fixed_for(part.section))
-        known |= _qualified(part, Chain(part.section, known | _values(part)))
-    return Submission(workbook, parts, doubts + unfound_sections(survey, parts), ignored)
+        known |= Chain(part.section, known | _values(part)).exports(part.id)
+    doubts += {d.section: d for d in (*unfound_sections(survey, parts), *unlinked)}.values()
+    return Submission(workbook, parts, doubts, ignored)
 
 
-def _series_parts(survey: Survey) -> list[Part]:
-    found = [with_raw_readings(survey, series) for series in find_series(survey)]
+def _series_parts(survey: Survey, found: list[Series]) -> list[Part]:
     survey.readings = {place for series in found for place in series.places(shared=True)}
     givens: list[dict[str, Vector]] = []
     chains: list[Chain] = []
@@ -75,25 +78,14 @@ def _series_parts(survey: Survey) -> list[Part]:
         parts.append(part)
         givens.append(given)
         chains.append(Chain(section, given))
-        elsewhere = elsewhere | _qualified(part, chains[-1])
-    elsewhere = {}
-    for part, given, columns in zip(
-        parts, givens, columns_by_section(survey, found, chains), strict=True
-    ):
-        results = Results(survey, part, columns, given)
-        results.given |= elsewhere
-        results.assign()
-        elsewhere |= _qualified(part, Chain(part.section, results.given))
+        elsewhere = elsewhere | chains[-1].exports(part.id)
+    columns = columns_by_section(survey, found, chains)
+    assign_results([Results(survey, *one) for one in zip(parts, columns, givens, strict=True)])
     return parts
 
 
 def _values(part: Part) -> dict[str, Vector]:
     return {id: entries[0].values for id, entries in part.entries.items()}
-
-
-def _qualified(part: Part, chain: Chain) -> dict[str, Vector]:
-    """The values that other sections' formulas refer to."""
-    return {f"{part.id}.{id}": chain[id] for id in part.section.exported}
 
 
 def _put_named(part: Part, named: Mapping[tuple[str, str], Entry]) -> None:

@@ -1,5 +1,7 @@
 """How well a row of a student's numbers agrees with what the readings predict."""
 
+from statistics import median
+
 from grader.rubric.evaluation import Vector, at
 
 PROOF, EXACT, CLOSE, SAME_SHAPE = 1.4, 1.0, 0.6, 0.3
@@ -46,3 +48,10 @@ def proportion(numbers: Vector, steps: Vector, predicted: Vector) -> float | Non
 def varies(vector: Vector) -> bool:
     sizes = [abs(x) for x in vector if x == x]
     return len(sizes) > 1 and max(sizes) > 1.06 * min(sizes)
+
+
+def scatter(numbers: Vector, predicted: Vector) -> float:
+    """How much the ratio of the two varies, which no choice of a constant or a unit changes."""
+    ratios = [abs(x / p) for x, p in zip(numbers, predicted, strict=False) if abs(x * p) > 0]
+    middle = median(ratios or [1.0])
+    return median([abs(ratio / middle - 1) for ratio in ratios if ratio != middle] or [0.0])

@@ -30,6 +30,10 @@ class Column:
     """It stands in the same rows as the readings."""
     shaped: bool = False
     affinity: float = 0.0
+    backing: float = 0.0
+    """How much its label and the title over it speak for this series, or against it."""
+    at_home: bool = True
+    """No other series has a better claim to it."""
 
     @cached_property
     def sizes(self) -> Vector:
@@ -46,7 +50,7 @@ class Column:
 def columns_by_section(
     survey: Survey, found: list[Series], chains: list[Chain]
 ) -> list[list[Column]]:
-    """For each series, the columns that no other series has a better claim to."""
+    """For each series, the columns at home in it. A linked one may have columns anywhere."""
     aligned = [_aligned(survey, series, chain) for series, chain in zip(found, chains, strict=True)]
     claims: dict[Run, list[Column]] = {}
     for columns in aligned:
@@ -62,12 +66,18 @@ def columns_by_section(
         )
         return all(column.affinity >= other.affinity - 0.05 for other in rivals)
 
-    return [[column for column in columns if at_home(column)] for columns in aligned]
+    for column in (column for columns in aligned for column in columns):
+        column.at_home = at_home(column)
+    return [
+        [column for column in columns if column.at_home or series.section.is_linked]
+        for series, columns in zip(found, aligned, strict=True)
+    ]
 
 
 def _aligned(survey: Survey, series: Series, chain: Chain) -> list[Column]:
     section = series.section
-    predicted = [chain[id] for id in section.own if id in section.per_point and varies(chain[id])]
+    own = [id for id, q in section.own.items() if id in section.per_point and not q.keys.shared]
+    predicted = [chain[id] for id in own if varies(chain[id])]
     shapes = _distinct(predicted)
     ways = {
         run: found
@@ -81,7 +91,9 @@ def _aligned(survey: Survey, series: Series, chain: Chain) -> list[Column]:
     for options in ways.values():
         for column in options:
             column.shaped = any(proportion(column.numbers, column.steps, shape) for shape in shapes)
-            if column.shaped or (column.in_table and sources.intersection(column.places())):
+            # Linked series have columns of the same shape, so only equal numbers tell.
+            is_ours = column.shaped and (not section.is_linked or _is_among(column, predicted))
+            if is_ours or (column.in_table and sources.intersection(column.places())):
                 anchors.append(column)
                 break
     anchored = sources.union(*(anchor.places() for anchor in anchors))
@@ -90,8 +102,8 @@ def _aligned(survey: Survey, series: Series, chain: Chain) -> list[Column]:
         for column in options:
             column.affinity = _affinity(survey, series, column, anchors, anchored)
             if column.shaped:
-                column.affinity += 2 + 2 * any(
-                    equal(column.numbers, column.steps, p) for p in predicted
+                column.affinity += (
+                    4 if _is_among(column, predicted) else 0.2 if section.is_linked else 2
                 )
         chosen.append(max(options, key=lambda column: column.affinity))
     # A lone number is a column only inside the table. Elsewhere it is a constant.
@@ -99,12 +111,16 @@ def _aligned(survey: Survey, series: Series, chain: Chain) -> list[Column]:
     return [
         column
         for column in chosen
-        if column.affinity > -0.6
+        if (column.affinity > -0.6 or section.is_linked)
         and (
             2 * len(column.places()) >= len(column.positions)
             or not survey.gaps_between(column.run, line, start)
         )
     ]
+
+
+def _is_among(column: Column, predicted: list[Vector]) -> bool:
+    return any(equal(column.numbers, column.steps, vector) for vector in predicted)
 
 
 def _distinct(vectors: list[Vector]) -> list[Vector]:
@@ -180,12 +196,13 @@ def _affinity(
         gaps = survey.gaps_between(run, line, first)
         score += (
             (3 if not gaps else 1.5 / gaps)
-            - min(0.5, 0.1 * abs(line - run.line))
+            - min(1.5 if series.section.is_linked else 0.5, 0.1 * abs(line - run.line))
             - 0.2 * (line > run.line)
         )
     if named := run.meaning.sections & survey.worked:
-        score += 3 if id in named else -3
-    score += 1.5 * survey.titles.hint(run.place(first), survey.worked).backs(id)
+        column.backing = 3 if id in named else -3
+    column.backing += 1.5 * survey.titles.hint(run.place(first), survey.worked).backs(id)
+    score += column.backing
     if formula := run.cells[first].formula:
         areas = references(formula, run.sheet, survey.workbook.names)
         score += any((area.sheet, area.top, area.left) in anchored for area in areas)

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from grader.locate.agreement import CLOSE, EXACT, PROOF, SAME_SHAPE, equal, proportion, varies
 from grader.locate.alignment import Column
-from grader.locate.entries import Entry, single
+from grader.locate.entries import Entry, oriented, single
 from grader.locate.frames import entry_at, stated_unit
 from grader.locate.lexicon import phrase
 from grader.locate.model import Part
@@ -82,10 +82,11 @@ def in_shown_unit(entry: Entry, unit: str, part: Part, predicted: Vector) -> Ent
     quantity = entry.quantity
     if entry.relative:
         return entry
+    entry = oriented(entry, predicted)
     if entry.stated_unit:
         return min((entry, *entry.with_power_reversed()), key=lambda e: distance(e, predicted))
     if unit or not quantity.is_uncertainty:
-        return entry.read_in(unit) if unit else entry
+        return entry.read_in(unit, entry.factor) if unit else entry
     # An uncertainty without a unit is in that of its quantity, or in the one that fits.
     units = [other.unit for other in part.entries.get(quantity.keys.uncertainty_of[0], [])]
     units += [quantity.unit_text, *(quantity.usual_units if quantity.range else ())]
@@ -108,7 +109,7 @@ def by_convention(entry: Entry, survey: Survey, right: Chain) -> Entry:
 def converted_copy(entry: Entry, reading: Entry) -> Entry:
     options = [entry, *map(entry.read_in, reading.quantity.usual_units)]
     fitting = (option for option in options if distance(option, reading.values) < 0.1)
-    return entry if entry.stated_unit else next(fitting, entry)
+    return oriented(entry if entry.stated_unit else next(fitting, entry), reading.values)
 
 
 def distance(entry: Entry, predicted: Vector) -> float:

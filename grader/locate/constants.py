@@ -105,8 +105,9 @@ def _is_for(
     quantity = entry.quantity
     if quantity.section != part.section.id:
         return True
-    if named := scalar.sections & survey.series:
-        return part.section.id in named
+    named = scalar.sections & survey.series
+    if named and not (part.section.is_linked and quantity.admits(entry.typical)):
+        return named == {part.section.id} if part.section.is_linked else part.section.id in named
     if quantity.is_uncertainty:
         of = part.section.quantities[quantity.keys.uncertainty_of[0]]
         is_stated = of.id in part.sources or not any(
@@ -115,6 +116,10 @@ def _is_for(
         near = equal(entry.values, [0.0], own.step(quantity)[:1], 1.3, tolerance=0.65)
         return (quantity.admits(entry.typical) or entry.relative) and (is_stated or near)
     rivals = [other for other in parts if quantity.id in other.section.own]
+    if quantity.range and part.section.is_linked:
+        plausible = [o for o in rivals if o.section.own[quantity.id].admits(entry.typical)]
+        if len(plausible) == 1:
+            return part in plausible
     fitting = [other for other in rivals if _fits(entry, other)]
     if fitting:
         return part in fitting and (

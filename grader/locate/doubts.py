@@ -1,7 +1,9 @@
 """Tell a section that is left out from one that is there but could not be read."""
 
+from grader.locate.agreement import equal
 from grader.locate.labels import SURE
 from grader.locate.model import Doubt, Part
+from grader.locate.readings import Series
 from grader.locate.runs import Run
 from grader.locate.survey import Survey
 from grader.messages import Message
@@ -9,6 +11,29 @@ from grader.rubric.model import Section
 from grader.sheets.addresses import address
 
 _FEWEST_RUNS = 3
+
+
+def with_common_points(found: list[Series]) -> tuple[list[Series], list[Doubt]]:
+    """A series that builds on others point by point can be marked only if it has their points."""
+    kept: dict[str, Series] = {}
+    doubts = []
+    for series in found:
+        section = series.section
+        others = [kept.get(id) for id in sorted(section.builds_on)] if section.is_linked else []
+        if all(other and _have_same_points(series, other) for other in others):
+            kept[section.id] = series
+        else:
+            message = Message("review.unlinked", section=section.keys.name)
+            doubts.append(Doubt(section.id, "", message))
+    return list(kept.values()), doubts
+
+
+def _have_same_points(first: Series, second: Series) -> bool:
+    return len(first.frame.points) == len(second.frame.points) and all(
+        equal(entry.values, entry.steps, other.values)
+        for id, entry in first.sources.items()
+        if entry.quantity.keys.shared and (other := second.sources.get(id))
+    )
 
 
 def unfound_sections(survey: Survey, parts: list[Part]) -> list[Doubt]:

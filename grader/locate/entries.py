@@ -41,6 +41,9 @@ class Entry:
             return mean_of(tuple(repeat.read_in(unit, factor) for repeat in self.repeats))
         return replace(self, unit=unit, values=values, steps=steps, factor=factor)
 
+    def negated(self) -> "Entry":
+        return self.read_in(self.unit, -self.factor)
+
     def plausible_readings(self) -> list["Entry"]:
         """The entry in each of the usual units that brings it into the quantity's range."""
         readings = (self.read_in(unit) for unit in self.quantity.usual_units)
@@ -117,6 +120,12 @@ def at_points(entry: Entry, points: list[int]) -> Entry:
         values=[entry.values[point] for point in points],
         steps=[entry.steps[point] for point in points],
     )
+
+
+def oriented(entry: Entry, predicted: Vector) -> Entry:
+    """A quantity whose sign is a matter of convention, with the sign that the prediction has."""
+    products = (x * p for x, p in zip(entry.values, predicted, strict=False) if x == x and p == p)
+    return entry.negated() if entry.quantity.keys.unsigned and sum(products) < 0 else entry
 
 
 def single(entry: Entry) -> Entry:

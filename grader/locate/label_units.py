@@ -66,8 +66,8 @@ def _trailing_unit(text: str) -> tuple[Split, ...]:
         unit = text[start:]
         if not _is_unit(unit):
             continue
-        if "/" in unit and re.search(r"\s\d[\d.,]*$", text[:end]):
-            return (Split(text[:end]),)  # "cost at 1 zł/kWh" is not in zł/kWh
+        if ("/" in unit or unit == "%") and re.search(r"\s\d[\d.,]*$", text[:end]):
+            return (Split(text[:end]),)  # "cost at 1 zł/kWh" is not in zł/kWh, nor "up 25 %" in %
         found = Split(re.sub(r"\s+(?:w|in)$", "", text[:end]), unit)
         if not start and re.match(r"(?!m)[^\W\d][\s_/]", unit):
             whole = (found,)  # "L / m" is a length, but "l / s" is a unit
@@ -83,5 +83,7 @@ def _is_unit(text: str) -> bool:
     """Stricter than the unit parser, which takes "w cm" or "1 zł/kWh" for products."""
     lone_letters = re.fullmatch(r"[^\W\d](?:\d?[\s_]+[^\W\d]\d?)+|h1\s*-\s*h2", text)
     has_slash_left_out = re.fullmatch(r"(?:m[23]?|l)[_ ](?:s2?|h)", text)
-    numbered = re.match(r"1(?![0e/])|[hHlL]_?\d|(?i:w|in)\s", text) or re.search(r"[\s_]1$", text)
+    numbered = re.match(r"1(?![0e/])|[hHlL]_?\d|[A-Z]\d\s[mc]m|(?i:w|in)\s", text) or re.search(
+        r"[\s_]1$", text
+    )
     return is_unit(text) and not numbered and not (lone_letters and not has_slash_left_out)

@@ -8,6 +8,7 @@ from itertools import product
 from grader.locate import words as general
 from grader.locate.label_units import Split, splits
 from grader.locate.lexicon import OTHER_CASE, Lexicon, Phrase, Word, phrase
+from grader.locate.section_names import SectionNames
 from grader.rubric.model import Quantity, Rubric
 from grader.units import NONE, Dimension, any_unit, is_unit, unit_of
 
@@ -69,15 +70,12 @@ class Vocabulary:
             if like := self._entries.get(entry.quantity.keys.like):
                 entry.family = like.phrases
                 entry.explained |= {word for words in like.phrases for word in words}
-        self._sections = [
-            (words, section.id)
-            for section in rubric.sections.values()
-            for text in section.keys.labels or (section.keys.name.en, section.keys.name.pl)
-            if (words := phrase(text))
-        ]
+        self._sections = SectionNames(rubric)
         self._explained = {word for entry in self._entries.values() for word in entry.explained}
         vetoes = [tuple(entry.vetoes) for entry in self._entries.values()]
-        self._lexicon = Lexicon([tuple(self._explained), *vetoes, *(p for p, _ in self._sections)])
+        self._lexicon = Lexicon(
+            [tuple(self._explained), *vetoes, *(p for p, _ in self._sections.labels)]
+        )
         self._by_word: dict[str, list[tuple[str, Phrase]]] = {}
         for id, entry in self._entries.items():
             for words in sorted(entry.phrases):
@@ -106,6 +104,9 @@ class Vocabulary:
             named = named or (
                 max(meaning.scores.values(), default=0) >= SURE and bool(meaning.words)
             )
+        for text in texts if self._sections.has_figures and not meaning.sections else ():
+            # The figures of "d = 10.2 mm" are no part of a quantity's name, but tell its section.
+            self._without_sections(text, meaning)
         if meaning.scratch or any(_DERIVATIVE.search(text) for text in texts[:1]):
             meaning.scores, meaning.scratch = {}, True
         if any(_OVER_ITSELF.search(text) for text in texts[:2]):
@@ -139,7 +140,7 @@ class Vocabulary:
                 else parts
             )
         unit = next((part for part in parts if part.unit), Split(""))
-        cells = [self._without_sections(self._lexicon.words(part.words), meaning) for part in parts]
+        cells = [self._without_sections(part.words, meaning) for part in parts]
         found = [word for cell in reversed(cells) for word in cell]
         inner = next((cell for cell in cells if cell), [])
         if not settled:
@@ -160,18 +161,10 @@ class Vocabulary:
             elif fitting and score > 0.5 and not meaning.units.get(id):
                 meaning.units[id] = fitting
 
-    def _without_sections(self, found: list[Word], meaning: Meaning) -> list[Word]:
-        spent: set[int] = set()
-        for words, section in self._sections:
-            for start in range(len(found) - len(words) + 1):
-                if words[0] in found[start] and all(
-                    w in found[start + i] for i, w in enumerate(words)
-                ):
-                    span = set(range(start, start + len(words)))
-                    if not span <= spent:
-                        meaning.sections |= {section}
-                    spent |= span
-        return [word for index, word in enumerate(found) if index not in spent]
+    def _without_sections(self, text: str, meaning: Meaning) -> list[Word]:
+        sections, rest = self._sections.split(self._lexicon.words(text), text)
+        meaning.sections |= sections
+        return rest
 
     def _scores(self, found: list[Word], unit: Split, inner: list[Word]) -> dict[str, float]:
         scores = self._plain_scores(found, unit, of_uncertainty=False)

@@ -55,6 +55,11 @@ def choose_units(
                 fit = _weigh(survey, section, sources | changed)
                 if fit.score > least:
                     sources, best, least = sources | changed, fit, fit.score
+    for id, entry in sources.items():
+        if entry.quantity.keys.unsigned and entry.typical > 0:
+            reversed_ = sources | {id: entry.negated()}
+            if (fit := _weigh(survey, section, reversed_)).score > best.score:
+                sources, best = reversed_, fit
     return sources, best
 
 
@@ -64,14 +69,16 @@ def _in_range(entry: Entry) -> bool:
 
 
 def _weigh(survey: Survey, section: Section, sources: dict[str, Entry]) -> Plausibility:
-    chain = Chain(
-        section, survey.rubric.fixed_for(section) | {id: e.values for id, e in sources.items()}
-    )
+    size = max(len(entry.values) for entry in sources.values())
+    elsewhere = {name: v for name, v in survey.elsewhere.items() if len(v) in (1, size)}
+    values = {id: entry.values for id, entry in sources.items()}
+    chain = Chain(section, elsewhere | survey.rubric.fixed_for(section) | values)
     in_range = all(map(_in_range, sources.values()))
     looks_right, off_theory, trend = 1.0, 0.0, section.keys.trend
     if section.keys.looks_like:
         verdicts = evaluate(parse(section.keys.looks_like), chain)
-        looks_right = verdicts.count(1.0) / len(verdicts)
+        is_untestable = not section.builds_on <= {name.partition(".")[0] for name in elsewhere}
+        looks_right = 0.6 if is_untestable else verdicts.count(1.0) / len(verdicts)
     if trend and trend.theory:
         ratios = [
             y / (at(chain[trend.theory], i) or math.nan) for i, y in enumerate(chain[trend.y])
@@ -87,4 +94,6 @@ def _weigh(survey: Survey, section: Section, sources: dict[str, Entry]) -> Plaus
     )
     score = 3 * looks_right - 2 - 3 * (not in_range) + 0.35 * support
     score -= min(3.0, 0.2 * off_theory + 2.5 * max(0, off_theory - 1.5))
+    # Linked series have no table of their own to tell them apart, so the theory must.
+    score -= min(0.5, 2 * off_theory) * section.is_linked
     return Plausibility(in_range, looks_right, off_theory, support, score)

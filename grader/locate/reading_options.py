@@ -58,6 +58,9 @@ class ReadingOptions:
                     yield dict(zip(needed, picks, strict=True))
 
     def _options(self, quantity: Quantity, frame: Frame) -> list[Option]:
+        if self.section.is_linked and not quantity.keys.shared and self._is_led_by(quantity, frame):
+            entry = reading_entry(self.survey, frame.lead, frame.points, quantity)
+            return [(max(entry.sure, 0.3) - 0.15 * (not entry.is_typed), entry)]
         found = [
             option
             for run in self.labelled[quantity.id]
@@ -76,6 +79,10 @@ class ReadingOptions:
             ]
         found.sort(key=lambda option: -option[0])
         return [option for option in found[:2] if option[0] > found[0][0] - 0.5]
+
+    def _is_led_by(self, quantity: Quantity, frame: Frame) -> bool:
+        own = [q for q in self.section.readings.values() if not q.keys.shared]
+        return frame.lead in self.labelled[quantity.id] or own == [quantity]
 
     def _option(self, run: Run, quantity: Quantity, frame: Frame) -> Option | None:
         lead, points = frame.lead, frame.points
@@ -110,6 +117,11 @@ class ReadingOptions:
                 self.section.id
             )
         for_us = 0 if not named else 0.4 if self.section.id in named else -1
+        if quantity.keys.shared:
+            # It is read once for all the series, and each table may repeat or convert it.
+            is_converted = entry.unit == quantity.unit_text and quantity.admits(entry.typical)
+            is_raw = entry.is_typed and not is_converted
+            return max(entry.sure, 0.3) - 0.2 * (distance - for_us) - 0.25 * (not is_raw), entry
         return max(entry.sure, 0.3) - distance + for_us - 0.15 * (not entry.is_typed), entry
 
     def _filled_down(self, run: Run, quantity: Quantity, frame: Frame) -> Option:

@@ -3,15 +3,18 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, product
 
+from grader.locate.agreement import equal
+from grader.locate.constants import likeliest_constants
 from grader.locate.entries import Entry, at_points
 from grader.locate.frames import Frame, frames
 from grader.locate.plausibility import Plausibility, choose_units
 from grader.locate.reading_options import Option, ReadingOptions, is_nameless
 from grader.locate.runs import Run
 from grader.locate.survey import Survey
-from grader.rubric.evaluation import at
+from grader.rubric.chain import Chain
+from grader.rubric.evaluation import Vector, at
 from grader.rubric.model import Section
 from grader.sheets.addresses import Place
 
@@ -48,13 +51,18 @@ def find_series(survey: Survey) -> list[Series]:
     """The best set of readings for each section. No cell serves two."""
     sections = [section for section in survey.rubric.worked if section.is_series]
     chosen: list[Series] = []
-    for by_numbers in (False, True):
-        waiting = [s for s in sections if all(series.section is not s for series in chosen)]
+    for is_dependent, by_numbers in product((False, True), repeat=2):
+        waiting = [
+            s
+            for s in sections
+            if bool(s.builds_on) == is_dependent and all(one.section is not s for one in chosen)
+        ]
         found = {s: _Search(survey, s, by_numbers).candidates() for s in waiting}
         while candidates := [series for options in found.values() for series in options]:
             best = max(candidates, key=lambda series: series.score)
             chosen.append(best)
             survey.claimed |= best.places()
+            survey.elsewhere |= _exports(survey, best)
             del found[best.section]
             for section, options in found.items():
                 top = max(options, key=lambda series: series.score, default=None)
@@ -68,15 +76,29 @@ def find_series(survey: Survey) -> list[Series]:
     return sorted(chosen, key=lambda series: sections.index(series.section))
 
 
+def _exports(survey: Survey, series: Series) -> dict[str, Vector]:
+    section = series.section
+    if not any(section.id in other.builds_on for other in survey.rubric.worked if other.is_series):
+        return {}
+    given = likeliest_constants(survey, section) | survey.rubric.fixed_for(section)
+    given |= {id: entry.values for id, entry in series.sources.items()}
+    return Chain(section, survey.elsewhere | given).exports(section.id)
+
+
 def _repeats(series: Series, chosen: list[Series]) -> bool:
     """Whether these are only a second copy of readings that another section has taken."""
     return any(
-        id in other.sources
-        and len(set(entry.numbers)) > 1
-        and entry.numbers == other.sources[id].numbers
+        id in other.sources and len(set(entry.numbers)) > 1 and _are_alike(entry, other.sources[id])
         for other in chosen
         for id, entry in series.sources.items()
         if not entry.quantity.keys.shared
+    )
+
+
+def _are_alike(first: Entry, second: Entry) -> bool:
+    return first.numbers == second.numbers or (
+        len(first.values) == len(second.values)
+        and equal(first.values, [0.0] * len(first.values), second.values, tolerance=1e-6, most=1)
     )
 
 
@@ -125,7 +147,7 @@ class _Search:
             if frame.is_piece and whole_will_do:
                 break
             is_taken = any(lead.place(p) in self.survey.claimed for p in frame.points[0])
-            if is_taken and not self._is_shared(lead):
+            if is_taken:
                 continue
             for options in islice(self.options.combinations(frame), 400 if self.by_numbers else 8):
                 cells = [
@@ -142,20 +164,16 @@ class _Search:
                     if self._is_plain(series):
                         break
 
-    def _is_shared(self, run: Run) -> bool:
-        return any(
-            q.keys.shared and run in self.options.labelled[id]
-            for id, q in self.section.readings.items()
-        )
-
     def _leads(self) -> list[Run]:
-        runs = [run for found in self.options.labelled.values() for run in found]
+        own = (id for id, quantity in self.section.readings.items() if not quantity.keys.shared)
+        runs = [run for id in own for run in self.options.labelled[id]]
         if self.by_numbers:
             runs += [
                 run
                 for run in self.options.columns
-                if is_nameless(run) and 4 <= len(run.cells) <= 60
-            ][:8]
+                if (is_nameless(run) or (self.section.is_linked and run.meaning.best < 0.9))
+                and 4 - self.section.is_linked <= len(run.cells) <= 60
+            ][: _MOST_LEADS if self.section.is_linked else 8]
         leads = [run for run in dict.fromkeys(runs) if len(run.cells) > 1]
         return sorted(leads, key=lambda run: len(set(run.numbers())) < 2)[:_MOST_LEADS]
 

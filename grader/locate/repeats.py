@@ -20,7 +20,11 @@ def reading_entry(survey: Survey, run: Run, points: Points, quantity: Quantity) 
     if sum(p is not None for p in positions) == 1:
         return entry_at(run, [p for p in positions if p is not None], quantity)
     entry = _clock_entry(survey, run, positions, quantity) or entry_at(run, positions, quantity)
-    repeats = _below(run, points, quantity) or _beside(survey, run, points, entry)
+    # Beside a linked series' reading stand those of the others, which may be much like it.
+    is_linked = survey.rubric.sections[quantity.section].is_linked
+    repeats = _below(run, points, quantity) or (
+        [] if is_linked else _beside(survey, run, points, entry)
+    )
     if len(repeats) > 2:
         repeats = [
             r for r in repeats if not _is_mean(r, [other for other in repeats if other is not r])

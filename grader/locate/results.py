@@ -4,7 +4,16 @@ from collections.abc import Set
 from dataclasses import replace
 
 from grader.locate.abandoned import is_draft
-from grader.locate.agreement import CLOSE, EXACT, PROOF, SAME_SHAPE, equal, proportion, varies
+from grader.locate.agreement import (
+    CLOSE,
+    EXACT,
+    PROOF,
+    SAME_SHAPE,
+    equal,
+    proportion,
+    scatter,
+    varies,
+)
 from grader.locate.alignment import Column
 from grader.locate.comparison import (
     agreement,
@@ -28,6 +37,21 @@ _AT_HOME = 2
 """The affinity of a column that stands in one of the series' own tables."""
 
 
+def assign_results(series: list["Results"]) -> None:
+    """What is certain is taken in every series first, since linked ones compete for columns."""
+    for results in series:
+        is_linked = results.section.is_linked
+        results.linked = [other for other in series if is_linked and other is not results]
+        results.take_proven()
+    elsewhere: dict[str, Vector] = {}
+    for results in series:
+        results.given |= elsewhere
+        results.take_results()
+        elsewhere |= Chain(results.section, results.given).exports(results.part.id)
+    for results in series:
+        results.take_the_rest()
+
+
 class Results:
     """Fills a part's entries. `given` holds the readings and the likeliest constants."""
 
@@ -37,6 +61,7 @@ class Results:
         self.survey, self.part, self.section = survey, part, part.section
         self.given, self.columns = dict(given), columns
         self.right = Chain(part.section, given)
+        self.linked: list[Results] = []
         self.free = [
             c for c in columns if survey.readings.isdisjoint(c.places()) and not is_numbering(c.run)
         ]
@@ -55,12 +80,18 @@ class Results:
     def _is_column(self, quantity: Quantity) -> bool:
         return not self.section.per_point.isdisjoint((quantity.id, *quantity.keys.uncertainty_of))
 
-    def assign(self) -> None:
-        results = [q for q in self.wanted if not q.is_uncertainty]
-        extras = [q for q in results if q.keys.lenient]
-        self._take_proven(results)
+    def take_proven(self) -> None:
+        self._take_proven([q for q in self.wanted if not q.is_uncertainty])
         self._constants()
-        self._take_in_order([q for q in results if q not in extras])
+
+    def take_results(self) -> None:
+        self._forget_taken()
+        self._take_in_order([q for q in self.wanted if not (q.is_uncertainty or q.keys.lenient)])
+
+    def take_the_rest(self) -> None:
+        self._forget_taken()
+        self.free = [column for column in self.free if column.at_home or self._is_shared(column)]
+        extras = [q for q in self.wanted if q.keys.lenient and not q.is_uncertainty]
         self._copies(self.part.sources)
         self._spreads()
         self._take_in_order(extras, by_label=False)
@@ -88,15 +119,33 @@ class Results:
             and 2 * len(c.places()) > len(c.positions)
         ]
 
+    def _forget_taken(self) -> None:
+        if self.section.is_linked:
+            self.free = [
+                c
+                for c in self.free
+                if self.survey.claimed.isdisjoint(c.places()) or self._is_shared(c)
+            ]
+
+    def _is_shared(self, column: Column) -> bool:
+        shared = (id for id, quantity in self.section.readings.items() if quantity.keys.shared)
+        return any(_is_best_label(column, id, SURE) for id in shared)
+
     def _constants(self) -> None:
         """A constant repeated in every row, given in the first, or measured at each point."""
         for id, quantity in self.section.quantities.items():
-            if self._is_column(quantity) or quantity.section == self.section.id:
+            is_own = quantity.section == self.section.id
+            if self._is_column(quantity) or (
+                is_own and not (self.section.is_linked and quantity.range)
+            ):
                 continue
             for column in [
                 c
                 for c in self.free
-                if c.in_table and c.affinity > _AT_HOME and _is_best_label(c, id, SURE)
+                if c.in_table
+                and c.affinity > _AT_HOME
+                and _is_best_label(c, id, SURE)
+                and (c.at_home or not is_own)
             ]:
                 entry = single(column_entry(column, quantity, self.part))
                 entry = (
@@ -122,18 +171,41 @@ class Results:
                 column.run.meaning.score(quantity.id)
                 + 0.01 * column.affinity
                 + 0.05 * column.in_table
+                - self._unlikeness(column, quantity, self.right)
                 - 0.001 * rank,
                 column,
                 quantity,
             )
             for rank, quantity in enumerate(quantities)
             for column in self.free
-            if not column.run.mapped and agreement(column, quantity, self.right, PROOF)[0] == PROOF
+            if not column.run.mapped
+            and column.at_home
+            and agreement(column, quantity, self.right, PROOF)[0] == PROOF
         ]
         for _, column, quantity in sorted(pairs, key=lambda pair: -pair[0]):
             is_open = column in self.free and not self.part.first(quantity.id)
+            is_open = is_open and not self._is_rather_another(column, quantity)
+            is_open = is_open and not (
+                self.section.is_linked and column.places()[0] in self.survey.claimed
+            )
             if is_open and not self._is_copy(column, quantity):
                 self._take(column, self._read(column, quantity, self.right))
+
+    def _is_rather_another(self, column: Column, quantity: Quantity) -> bool:
+        unlikeness = self._unlikeness(column, quantity, self.right)
+        return unlikeness > 0.02 and any(
+            self._unlikeness(column, other, self.right) < unlikeness / 3
+            and agreement(column, other, self.right, EXACT)[0] >= EXACT
+            for other in self.wanted
+        )
+
+    def _unlikeness(self, column: Column, quantity: Quantity, chain: Chain) -> float:
+        """A good measurement may equal its theory to a fraction of a per cent, but not in shape."""
+        return (
+            min(0.4, 200 * scatter(column.numbers, chain[quantity.id]))
+            if self.section.is_linked
+            else 0
+        )
 
     def _is_copy(self, column: Column, quantity: Quantity) -> bool:
         """Whether the label names a quantity already found, and the numbers are that one's too."""
@@ -192,8 +264,37 @@ class Results:
             or self._is_copy(column, quantity)
         ):
             return 0.0
-        place = 0.05 * (max(0, column.affinity) + 2 * column.in_table) - 0.0001 * column.run.line
-        return 0.1 + label + numbers + place
+        if (
+            self.section.is_linked
+            and numbers < EXACT
+            and self._is_anothers(column, quantity, numbers, own)
+        ):
+            return 0.0
+        # A step may be worked again in another series' table, and is marked in its own.
+        is_step = quantity.id not in self.survey.required(self.section)
+        place = -1.3 * (is_step and column.backing < 0 and not column.at_home)
+        place += 0.05 * (max(0, column.affinity) + 2 * column.in_table) - 0.0001 * column.run.line
+        return 0.1 + label + numbers + place - self._unlikeness(column, quantity, own)
+
+    def _is_anothers(self, column: Column, quantity: Quantity, numbers: float, own: Chain) -> bool:
+        """In linked series many quantities bear one label, so a label alone proves little."""
+        meaning, required = column.run.meaning, self.survey.required(self.section)
+        if not column.at_home or any(other.explains(column) for other in self.linked):
+            return True
+        for other in self.wanted:
+            is_rival = meaning.score(other.id) >= meaning.score(quantity.id) - 0.01
+            if is_rival and other is not quantity and not self.part.first(other.id):
+                theirs = agreement(column, other, own)[0]
+                if (theirs, other.id in required) > (numbers, quantity.id in required):
+                    return True
+        return False
+
+    def explains(self, column: Column) -> bool:
+        """Whether the numbers are one of this series' values, as far as they are known."""
+        own = Chain(self.section, self.given)
+        return len(column.numbers) == self.part.size and any(
+            agreement(column, quantity, own, EXACT)[0] >= EXACT for quantity in self.wanted
+        )
 
     def _is_better_named(self, column: Column, label: float, numbers: float, own: Chain) -> bool:
         """Whether a quantity still to be found suits the label better and the numbers as well."""
@@ -240,6 +341,8 @@ class Results:
         firsts = [entries[0] for id, entries in self.part.entries.items() if id in ids]
         firsts = [e for e in firsts if self._is_column(e.quantity) and not e.quantity.keys.lenient]
         for column in [c for c in self.free if c.affinity >= 0.5 and not is_draft(c.run.sheet)]:
+            if not self._is_shared(column) and any(other.explains(column) for other in self.linked):
+                continue
             if first := next((entry for entry in firsts if self._repeats(column, entry)), None):
                 if first.quantity.id in self.part.sources:
                     copy = converted_copy(column_entry(column, first.quantity, self.part), first)

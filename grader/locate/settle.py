@@ -14,6 +14,7 @@ from grader.sheets.model import Cell
 
 def settle(part: Part, known: Mapping[str, Vector]) -> None:
     """`known` holds the teacher's values and those of the other parts."""
+    _settle_signs(part, known)
     options = {
         id: found
         for id, quantity in part.section.quantities.items()
@@ -52,7 +53,7 @@ def _options(part: Part, quantity: Quantity, known: Mapping[str, Vector]) -> lis
     if quantity.is_uncertainty:
         return []
     if quantity.id in part.sources:
-        return _either_sign(entries[0]) if quantity.keys.unsigned else []
+        return []
     if not entries:
         lacking = (
             quantity.is_given
@@ -86,10 +87,19 @@ def _options(part: Part, quantity: Quantity, known: Mapping[str, Vector]) -> lis
     return list(found.values())
 
 
-def _either_sign(entry: Entry) -> list[Entry | None]:
-    if any(x < 0 for x in entry.numbers):
-        return []
-    return [entry, entry.read_in(entry.unit, -1.0)]
+def _settle_signs(part: Part, known: Mapping[str, Vector]) -> None:
+    """A reading written down as a positive number may be the size of a negative one."""
+    unsigned = [id for id in part.entries if part.section.quantities[id].keys.unsigned]
+    readings = [part.entries[id][0] for id in unsigned if id in part.sources]
+    if not any(entry.typical * entry.factor > 0 for entry in readings):
+        return
+    reversed_ = {id: [entry.negated() for entry in part.entries[id]] for id in unsigned}
+    as_read, as_reversed = (
+        _consistency(part, {id: found[0] for id, found in entries.items()}, known)
+        for entries in (part.entries, part.entries | reversed_)
+    )
+    if as_reversed > as_read:
+        part.entries |= reversed_
 
 
 def _typed_into_formulas(part: Part, quantity: Quantity) -> list[Entry]:

@@ -29,6 +29,8 @@ class Survey:
         self.claimed: set[Place] = set()
         self.readings: set[Place] = set()
         self.in_series: set[Run] = set()
+        self.elsewhere: dict[str, Vector] = {}
+        """What the series found so far give for the "section.quantity" that later ones use."""
         self.named: dict[tuple[str, str], Entry] = {}
         """Single cells that the user has mapped, by section and quantity."""
         self.series = frozenset(section.id for section in rubric.worked if section.is_series)

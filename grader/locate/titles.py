@@ -5,6 +5,7 @@ from typing import NamedTuple
 from grader.locate.labels import SURE, Vocabulary
 from grader.sheets.addresses import Place
 from grader.sheets.model import Sheet
+from grader.units import is_unit
 
 _MOST_TITLES = 300
 
@@ -72,6 +73,12 @@ def _titles(sheet: Sheet, vocabulary: Vocabulary) -> list[_Title]:
         before, after, below = (
             sheet.cells.get(p) for p in ((row, column - 1), (row, column + 1), (row + 1, column))
         )
+        if (
+            below
+            and below.kind != "number"
+            and is_unit(below.text.strip("[]() ").replace("-", "1"))
+        ):
+            below = sheet.cells.get((row + 2, column))
         labels_a_number = any(c and c.kind == "number" for c in (after, below))
         is_remark = (
             before and before.kind == "number" and not (before.step == 1 and 0 < before.number < 50)

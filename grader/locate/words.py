@@ -74,7 +74,7 @@ def tokens(text: str) -> list[str]:
 
 
 def fold(token: str) -> str:
-    lower = token.lower()
+    lower = token.lower().replace(",", ".")
     return _SPELLINGS.get(lower, lower)
 
 

@@ -34,7 +34,8 @@ def build(keys: RubricKeys) -> Rubric:
     sections: dict[str, Section] = {}
     for id, own in defined.items():
         scope = _scope(id, own, constants, sections)
-        sections[id] = Section(id, keys.sections[id], scope)
+        varying = frozenset(f"{s.id}.{name}" for s in sections.values() for name in s.per_point)
+        sections[id] = Section(id, keys.sections[id], scope, varying)
     rubric = Rubric(keys.id, keys, sections)
     _check_mentions(rubric)
     return rubric

@@ -20,11 +20,16 @@ class Chain(dict[str, Vector]):
         self[id] = self.step(quantity) if quantity else [NAN]
         return self[id]
 
+    def exports(self, id: str) -> dict[str, Vector]:
+        """The values that other sections' formulas refer to, under the part's `id`."""
+        return {f"{id}.{name}": self[name] for name in self.section.exported}
+
     def forms(self, quantity: Quantity) -> list[Vector]:
         """Its value, then those by the other formulas of one that has no set form."""
         if quantity.id not in self._forms:
             choices = quantity.choices if quantity.keys.lenient else ()
             found = [self[quantity.id], *(evaluate(choice.tree, self) for choice in choices)]
+            found += [[-x for x in found[0]]] if quantity.keys.unsigned else []
             unsigned = ([abs(x) for x in vector] for vector in found)
             self._forms[quantity.id] = list(unsigned) if quantity.keys.magnitude else found
         return self._forms[quantity.id]

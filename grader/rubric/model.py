@@ -74,6 +74,8 @@ class Section:
     keys: SectionKeys
     quantities: dict[str, Quantity]
     """Its own, and the constants that it uses. Inputs come first, and uncertainties last."""
+    varying_elsewhere: frozenset[str] = frozenset()
+    """The "section.quantity" of each earlier one that has a value at each point."""
     exported: set[str] = field(default_factory=set)
     """Those that the formulas of later sections refer to."""
 
@@ -90,6 +92,17 @@ class Section:
         return {id: q for id, q in self.own.items() if q.keys.reading}
 
     @cached_property
+    def is_linked(self) -> bool:
+        """Whether its points are also another series', as when one flow passes several parts."""
+        return any(quantity.keys.shared for quantity in self.readings.values())
+
+    @cached_property
+    def builds_on(self) -> frozenset[str]:
+        """The earlier sections that its formulas refer to."""
+        used = (name for quantity in self.own.values() for name in quantity.inputs)
+        return frozenset(name.partition(".")[0] for name in used if "." in name)
+
+    @cached_property
     def uncertainties(self) -> dict[str, Quantity]:
         """For a quantity's id, the quantity that is its uncertainty."""
         return {id: u for u in self.quantities.values() for id in u.keys.uncertainty_of}
@@ -100,7 +113,7 @@ class Section:
         found = set(self.readings) if self.is_series else set()
         for id, quantity in self.own.items():
             inputs = quantity.inputs or quantity.keys.uncertainty_of
-            varies = any(name in found or "." in name for name in inputs)
+            varies = any(name in found or name in self.varying_elsewhere for name in inputs)
             if (
                 self.is_series
                 and varies
