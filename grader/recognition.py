@@ -70,7 +70,8 @@ def _surprises(rubric: Rubric, submission: Submission) -> int:
     for part in submission.parts:
         fixed = rubric.fixed_for(part.section)
         for id, (entry, *_) in part.entries.items():
-            value = fixed[id][0] if id in fixed else entry.quantity.value
+            quantity = entry.quantity
+            value = fixed[id][0] if id in fixed else None if quantity.accept else quantity.value
             is_relabelled = id in part.sources and entry.stated_unit not in ("", entry.unit)
             if is_relabelled or (
                 value and entry.sure >= SURE and abs(entry.typical / value - 1) > 0.3
@@ -82,14 +83,16 @@ def _surprises(rubric: Rubric, submission: Submission) -> int:
 def _evidence(rubric: Rubric, submission: Submission) -> float:
     """How many of the workbook's numbers the rubric accounts for."""
     places: dict[object, float] = {}
+    labelled = sum(
+        entry.sure >= SURE
+        for part in submission.parts
+        for id, entries in part.entries.items()
+        for entry in entries
+        if id in part.section.own and not part.sources
+    )
+    fewest = min(_FEWEST_LABELS, sum(len(section.own) for section in rubric.worked) - 1)
     for part in submission.parts:
-        own = [
-            entry
-            for id, entries in part.entries.items()
-            if id in part.section.own
-            for entry in entries
-        ]
-        if part.sources or sum(entry.sure >= SURE for entry in own) >= _FEWEST_LABELS:
+        if part.sources or labelled >= fewest:
             every = (
                 one
                 for entries in part.entries.values()
@@ -103,7 +106,14 @@ def _evidence(rubric: Rubric, submission: Submission) -> float:
                 if place
             }
     if places or not submission.doubts:
-        return sum(places.values()) * 0.6 ** _surprises(rubric, submission)
+        found = {
+            part.section.id for part in submission.parts if part.entries.keys() & part.section.own
+        }
+        return (
+            sum(places.values())
+            * (0.1 + len(found) / len(rubric.worked))
+            * 0.6 ** _surprises(rubric, submission)
+        )
     texts = {
         c.text
         for sheet in submission.workbook.sheets

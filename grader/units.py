@@ -4,6 +4,7 @@ Labels are matched against a closed list, because pint reads almost any word as 
 a decihour). Pint is loaded only for a rubric or a setting that goes beyond the list.
 """
 
+import math
 import re
 import unicodedata
 from functools import cache, lru_cache
@@ -77,6 +78,10 @@ _SPELLINGS: tuple[tuple[str, float, Dimension], ...] = (
     ("W wat watach watts", 1, _POWER),
     ("kW", 1e3, _POWER),
     ("MW", 1e6, _POWER),
+    ("mW", 1e-3, _POWER),
+    ("mJ", 1e-3, _ENERGY),
+    ("mWh", 3.6, _ENERGY),
+    ("rad", 1, NONE),
     ("K", 1, TEMPERATURE),
     ("zl PLN zlotych EUR € USD $ currency", 1, _MONEY),
     ("kPLN kzl", 1e3, _MONEY),
@@ -95,6 +100,13 @@ for _name, _metres in (("mmWC", 1e-3), ("cmWC", 0.01), ("mWC", 1.0)):
 _ANY_CASE: dict[str, tuple[Unit, ...]] = {}
 for _name, _units in _ATOMS.items():
     _ANY_CASE[_name.lower()] = tuple(dict.fromkeys(_ANY_CASE.get(_name.lower(), ()) + _units))
+# A rubric means these strictly. A student may mean hours, seconds and degrees Celsius.
+_STRICT = {
+    "H": Unit(1, _dimension(2, 1, -2, 0, 0, -2)),
+    "S": Unit(1, _dimension(-2, -1, 3, 0, 0, 2)),
+    "C": Unit(1, _dimension(0, 0, 1, 0, 0, 1)),
+    **dict.fromkeys(("°", "deg"), Unit(math.pi / 180, NONE)),
+}
 _MULTIPLES = {"tys": 1e3, "thousand": 1e3, "mln": 1e6, "million": 1e6}
 _WITHOUT_SLASH = {
     "m3s": "m3/s", "m3h": "m3/h", "ms": "m/s", "mps": "m/s", "ms2": "m/s2", "m2s": "m2/s",
@@ -142,7 +154,7 @@ def readings(text: str) -> tuple[Unit, ...]:
         found += _compose(spelt_out)
     if "_" in plain:
         found += _compose(plain.replace("_", "/", 1))
-    return found
+    return (*found, _STRICT[plain]) if plain in _STRICT else found
 
 
 def is_unit(text: str) -> bool:
@@ -183,7 +195,8 @@ def named_unit(unit: Unit, preferred: tuple[str, ...]) -> str:
 def any_unit(text: str) -> Unit | None:
     """A unit from the list, or else any that pint knows."""
     if listed := readings(text):
-        return listed[0]
+        return _STRICT.get(text, listed[0])
+    text = re.sub(r"(?<=[^\W\d])(-?\d)", r"^\1", re.sub("[·⋅]", "*", _plain(text)))
     # Pint evaluates what it parses, so it is given no arithmetic beyond small powers.
     if not re.fullmatch(r"(?:[^\W\d]+(?:(?:\^|\*\*)-?\d)?(?:[ */]|$)){1,6}", text[:60]):
         return None

@@ -14,7 +14,7 @@ from grader.checks.worksheet import SMALLEST_ERROR, Node, Values, Worksheet
 from grader.locate.entries import Entry
 from grader.messages import Message
 from grader.rubric.evaluation import Vector, at, evaluate, evaluate_at
-from grader.rubric.formula import Tree, aggregates
+from grader.rubric.formula import Tree, aggregates, names
 
 # Two slips may differ by less than the smallest error (ρ for 1000), so exact ones go first.
 _EXACT, _NEARLY = 0.0002, 0.002
@@ -99,7 +99,7 @@ class _Diagnosis:
         """The largest relative difference, beyond rounding, at the wrong points."""
         tree, inputs = self._apply(candidate)
         if not aggregates(tree) and any(
-            len(vector) not in (1, len(self.entry.values)) for vector in inputs.values()
+            len(inputs[name]) not in (1, len(self.entry.values)) for name in names(tree)
         ):
             return 9.0
         worst, plain = 0.0, candidate.tree is None and not candidate.inputs

@@ -49,7 +49,8 @@ def free_band(sheet: Worksheet, node: Node) -> Band | None:
             n.entry and n.quantity.accept for n in sheet.inputs(node.tree).values()
         )
         return None if shown_otherwise else accepted_band(sheet, node)
-    return quantity.range if quantity.is_given and not sheet.section.is_series else None
+    is_measured = sheet.section.is_series and (quantity.keys.reading or quantity.keys.tabulated)
+    return quantity.range if quantity.is_given and not is_measured else None
 
 
 def infer_input(sheet: Worksheet, node: Node, entry: Entry) -> bool:

@@ -260,6 +260,7 @@ def _mending(sheet: Worksheet, node: Node, cause: Cause) -> list[Message]:
         not tree
         or not node.quantity.is_result
         or tree[0] == "if"
+        or (tree[0] == "^" and tree[1][0] == "name")
         or cause.code in ("unit-conversion", "sliding-reference")
     ):
         return []

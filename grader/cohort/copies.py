@@ -45,6 +45,8 @@ class _Series:
     measured: NDArray[np.float64]
     setting: NDArray[np.float64]
     team: NDArray[np.intp]
+    expected: NDArray[np.float64]
+    """For each level, the share of honest teams that come so near to a point."""
 
 
 def find_copies(teams: list[Readings], current: int) -> list[Copy]:
@@ -62,7 +64,8 @@ def find_copies(teams: list[Readings], current: int) -> list[Copy]:
             continue
         hits = np.array(near)  # point, level, team
         hits[:, :, index] = False
-        others = np.maximum(hits.sum(axis=2) - 1, 0) + _WEIGHT_OF_EXPECTATION * _LEVELS[:, 2]
+        expected = np.array([series[id].expected for id, p in team.items() for _ in set(p)])
+        others = np.maximum(hits.sum(axis=2) - 1, 0) + _WEIGHT_OF_EXPECTATION * expected
         rarity = -np.log(others / (max(0, len(teams) - 2) + _WEIGHT_OF_EXPECTATION))
         counts = hits.sum(axis=0)
         rivals = np.flatnonzero(counts.max(axis=0) >= _FEWEST_POINTS)
@@ -84,7 +87,20 @@ def _gathered(teams: list[Readings], id: str) -> _Series:
         [(*point, index) for index, team in enumerate(teams) for point in team.get(id, ())]
     )
     rows = rows[rows[:, 0].argsort()]
-    return _Series(np.log(rows[:, 0]), np.log(rows[:, 1]), rows[:, 2].astype(np.intp))
+    expected = np.maximum(_LEVELS[:, 2], _by_chance([team[id] for team in teams if id in team]))
+    return _Series(np.log(rows[:, 0]), np.log(rows[:, 1]), rows[:, 2].astype(np.intp), expected)
+
+
+def _by_chance(teams: list[list[tuple[float, float]]]) -> list[float]:
+    """A pendulum is timed so well that honest teams agree far more closely than on a flow rig."""
+    scatters, repeats = [], []
+    for points in teams[:200]:
+        measured, setting = np.log(points).T
+        line = np.linalg.lstsq(np.vander(setting, 2), measured, rcond=None)[0]
+        scatters.append(np.std(measured - np.polyval(line, setting)))
+        repeats.append(len(setting) / len(set(setting)))
+    scatter, tries = max(1e-6, float(np.median(scatters))), float(np.median(repeats))
+    return [1 - math.erfc(level / (2 * scatter)) ** tries for level in _LEVELS[:, 0]]
 
 
 def _teams_near(series: _Series, point: tuple[float, float], count: int) -> NDArray[np.bool_]:

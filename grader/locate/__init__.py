@@ -9,6 +9,7 @@ from grader.locate.constants import attach_scalars, likeliest_constants
 from grader.locate.deeper import with_raw_readings
 from grader.locate.doubts import unfound_sections, with_common_points
 from grader.locate.entries import Entry
+from grader.locate.lone_results import assign_lone_values
 from grader.locate.mapping import apply_map, read_map
 from grader.locate.model import Part, Submission
 from grader.locate.readings import Series, find_series
@@ -26,13 +27,19 @@ def locate(
     workbook: Workbook, rubric: Rubric, mapping: Mapping[str, str] | None = None
 ) -> Submission:
     mapped = read_map(rubric, workbook, mapping or {})
-    sheets, ignored, doubts = working_sheets(workbook, {one.area.sheet for one in mapped})
+    has_twins = any(section.is_linked for section in rubric.worked)
+    sheets, ignored, doubts = working_sheets(workbook, {m.area.sheet for m in mapped}, has_twins)
     survey = Survey(workbook, sheets, rubric)
     survey.named = apply_map(survey, mapped)
     found, unlinked = with_common_points(
         [with_raw_readings(survey, s) for s in find_series(survey)]
     )
     parts = _series_parts(survey, found)
+    parts += [Part(s.id, s, workbook) for s in rubric.worked if s.lone and not s.is_series]
+    parts.sort(key=lambda part: list(rubric.sections).index(part.section.id))
+    for part in parts:
+        _put_named(part, survey.named)
+    assign_lone_values(survey, parts)
     left, blocks = sort_scalars(survey)
     for id, found in blocks.items():
         section = rubric.sections[id]

@@ -19,9 +19,12 @@ _FEWEST_SHARED_NUMBERS = 14
 
 
 def working_sheets(
-    workbook: Workbook, mapped: set[str]
+    workbook: Workbook, mapped: set[str], has_twins: bool
 ) -> tuple[list[Sheet], dict[str, str], list[Doubt]]:
-    """The sheets to mark, the copies left out with what stands in for each, and any doubt."""
+    """The sheets to mark, the copies left out with what stands in for each, and any doubt.
+
+    In a lab that `has_twins`, two sheets much alike may be two of its parts.
+    """
     ignored: dict[str, str] = {}
     doubts = []
     ours = {
@@ -31,6 +34,8 @@ def working_sheets(
     contents = {sheet.name: _contents(sheet) for sheet in sheets[:40]} if len(sheets) > 1 else {}
     for first, second in combinations(sheets[:40], 2):
         if {first.name, second.name} & ignored.keys() or {first.name, second.name} <= mapped:
+            continue
+        if has_twins and not any(map(_is_called_a_copy, (first, second))):
             continue
         if _are_copies(contents[first.name], contents[second.name]):
             standing = {
@@ -54,6 +59,10 @@ def working_sheets(
 
 def is_draft(name: str) -> bool:
     return bool(_DRAFT.search(name))
+
+
+def _is_called_a_copy(sheet: Sheet) -> bool:
+    return sheet.hidden or is_draft(sheet.name) or bool(re.search(r"\(\d\)$", sheet.name))
 
 
 def _contents(sheet: Sheet) -> tuple[set[str], set[float]]:

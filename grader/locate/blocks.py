@@ -20,13 +20,15 @@ class Block:
 
 def sort_scalars(survey: Survey) -> tuple[list[Scalar], dict[str, list[Block]]]:
     """The scalars that are left for the series, and the blocks of each single section."""
-    singles = [section for section in survey.rubric.worked if not section.is_series]
+    singles = [
+        section for section in survey.rubric.worked if not section.is_series and not section.lone
+    ]
     others = [
         q
         for s in survey.rubric.sections.values()
         if s not in singles
         for q in s.own.values()
-        if q.id not in s.per_point or q.keys.once
+        if (q.id not in s.per_point or q.keys.once) and q.id not in s.lone
     ]
     own = {section.id: list(section.own.values()) for section in singles} | {"": others}
     # Where a section has one formula's worth of a quantity, any of its named kinds is that one.

@@ -20,8 +20,10 @@ def likeliest_constants(survey: Survey, section: Section) -> dict[str, Vector]:
     """A first guess, good enough to recognise columns by."""
     found = {}
     for id, quantity in section.quantities.items():
-        if id in section.per_point or quantity.is_result:
+        if id in section.per_point or quantity.is_result or id in section.lone:
             continue
+        if section.is_linked and quantity.section == section.id and quantity.value is not None:
+            continue  # the label of one section's dimension is easily taken for another's
         for scalar in survey.scalars_for(id):
             if scalar.meaning.score(id) >= max(
                 SURE, scalar.meaning.best - 0.1
@@ -40,9 +42,13 @@ def attach_scalars(survey: Survey, parts: list[Part], scalars: list[Scalar]) -> 
         own = Chain(part.section, {id: entries[0].values for id, entries in part.entries.items()})
         for id, quantity in part.section.quantities.items():
             is_own = quantity.section == part.section.id
-            if (is_own and not part.section.is_series) or (
-                id in part.section.per_point
-                and not (quantity.keys.once and quantity.is_uncertainty)
+            if (
+                (is_own and not part.section.is_series)
+                or id in part.section.lone
+                or (
+                    id in part.section.per_point
+                    and not (quantity.keys.once and quantity.is_uncertainty)
+                )
             ):
                 continue
             ranked = [
@@ -105,6 +111,8 @@ def _is_for(
     quantity = entry.quantity
     if quantity.section != part.section.id:
         return True
+    if part.section.is_linked and entry.sure < SURE and entry.values != [quantity.value]:
+        return False
     named = scalar.sections & survey.series
     if named and not (part.section.is_linked and quantity.admits(entry.typical)):
         return named == {part.section.id} if part.section.is_linked else part.section.id in named

@@ -6,6 +6,7 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from grader.locate.entries import Entry, make_entry
+from grader.locate.labels import SURE
 from grader.locate.runs import Run
 from grader.locate.survey import Survey
 from grader.rubric.model import Quantity
@@ -54,15 +55,17 @@ def _is_summary(survey: Survey, run: Run, position: int) -> bool:
     if cell.formula.upper().startswith(_SUMMARY_FUNCTIONS) and not run.cells[run.first].formula:
         return True
     cells = survey.sheets[run.sheet].cells
-    empty = 0
+    empty = gaps = 0
     for line in range(run.line - 1, max(run.line - 30, -1), -1):
         other = cells.get((position, line) if run.down else (line, position))
-        empty = 0 if other else empty + 1
+        empty, gaps = 0 if other else empty + 1, gaps + (not other)
         if empty > 2 and position != max(run.cells):
             break
         if other and other.kind == "text":
             meaning = survey.vocabulary.meaning(other.text)
-            return meaning.is_mean or bool(meaning.words & {"suma", "sum"})
+            singles = (id for s in survey.rubric.worked if s.is_series for id in s.lone)
+            is_result = gaps < 2 and any(meaning.score(id) >= SURE for id in singles)
+            return meaning.is_mean or is_result or bool(meaning.words & {"suma", "sum"})
     return position >= max(run.cells) - 3 and _holds_means(survey, run, position)
 
 

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import product
 
 from grader.locate import words as general
@@ -15,6 +15,7 @@ from grader.units import NONE, Dimension, any_unit, is_unit, unit_of
 SURE = 0.7
 """A label that scores this is taken at its word. A weaker one needs the numbers to agree."""
 _DERIVATIVE = re.compile(r"\b[dδ]\s?\(?\w+\)?\s*/\s*[dδ]\s?[^\W\dm]|∂")
+_STATED_FIGURE = re.compile(r"[^\W\d]{1,9}\s*=\s*\d[\d.,]*")
 _OVER_ITSELF = re.compile(r"([^\W\d]\w{0,8}\u0307?)\W{0,3}/\s*\(?\1(?![\w\u0307]|\s\w)")
 
 
@@ -52,6 +53,12 @@ class _Entry:
     explained: set[str] = field(default_factory=set)
     family: set[Phrase] = field(default_factory=set)
     vetoes: set[str] = field(default_factory=set)
+
+    @cached_property
+    def names_uncertainty(self) -> bool:
+        """Whether it is itself called so, as a part of one is: "u A"."""
+        markers = general.UNCERTAINTY | general.U
+        return any(words[0] in markers and words != ("u",) for words in self.phrases)
 
 
 class Vocabulary:
@@ -106,7 +113,8 @@ class Vocabulary:
             )
         for text in texts if self._sections.has_figures and not meaning.sections else ():
             # The figures of "d = 10.2 mm" are no part of a quantity's name, but tell its section.
-            self._without_sections(text, meaning)
+            for statement in _STATED_FIGURE.findall(text):
+                self._without_sections(statement, meaning)
         if meaning.scratch or any(_DERIVATIVE.search(text) for text in texts[:1]):
             meaning.scores, meaning.scratch = {}, True
         if any(_OVER_ITSELF.search(text) for text in texts[:2]):
@@ -140,7 +148,7 @@ class Vocabulary:
                 else parts
             )
         unit = next((part for part in parts if part.unit), Split(""))
-        cells = [self._without_sections(part.words, meaning) for part in parts]
+        cells = [self._without_sections(part.words, meaning, len(parts) > 1) for part in parts]
         found = [word for cell in reversed(cells) for word in cell]
         inner = next((cell for cell in cells if cell), [])
         if not settled:
@@ -161,8 +169,8 @@ class Vocabulary:
             elif fitting and score > 0.5 and not meaning.units.get(id):
                 meaning.units[id] = fitting
 
-    def _without_sections(self, text: str, meaning: Meaning) -> list[Word]:
-        sections, rest = self._sections.split(self._lexicon.words(text), text)
+    def _without_sections(self, text: str, meaning: Meaning, is_part: bool = False) -> list[Word]:
+        sections, rest = self._sections.split(self._lexicon.words(text), text, is_part)
         meaning.sections |= sections
         return rest
 
@@ -183,10 +191,10 @@ class Vocabulary:
             id: strength
             * max(bases.get(base, 0) for base in (id, *entry.quantity.keys.uncertainty_of))
             for id, entry in self._entries.items()
-            if entry.quantity.is_uncertainty
+            if entry.quantity.is_uncertainty and not _has(found, entry.vetoes)
         }
         if strength == 1 and max(spreads.values(), default=0) >= 0.45:
-            scores = {}
+            scores = {id: s for id, s in scores.items() if self._entries[id].names_uncertainty}
         return scores | {
             id: max(score, scores.get(id, 0)) for id, score in spreads.items() if score
         }

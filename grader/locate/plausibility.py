@@ -58,7 +58,8 @@ def choose_units(
     for id, entry in sources.items():
         if entry.quantity.keys.unsigned and entry.typical > 0:
             reversed_ = sources | {id: entry.negated()}
-            if (fit := _weigh(survey, section, reversed_)).score > best.score:
+            lead = 0.01 * (min(entry.numbers) >= 0)  # sizes alone were probably written down
+            if (fit := _weigh(survey, section, reversed_)).score + lead > best.score:
                 sources, best = reversed_, fit
     return sources, best
 

@@ -78,7 +78,11 @@ class ReadingOptions:
                 :5
             ]
         found.sort(key=lambda option: -option[0])
-        return [option for option in found[:2] if option[0] > found[0][0] - 0.5]
+        return [
+            option
+            for option in found[: 1 if quantity.keys.shared else 2]
+            if option[0] > found[0][0] - 0.5
+        ]
 
     def _is_led_by(self, quantity: Quantity, frame: Frame) -> bool:
         own = [q for q in self.section.readings.values() if not q.keys.shared]
@@ -120,7 +124,11 @@ class ReadingOptions:
         if quantity.keys.shared:
             # It is read once for all the series, and each table may repeat or convert it.
             is_converted = entry.unit == quantity.unit_text and quantity.admits(entry.typical)
-            is_raw = entry.is_typed and not is_converted
+            is_raw = (
+                entry.is_typed
+                and not is_converted
+                and (quantity.admits(entry.typical) or not entry.stated_unit)
+            )
             return max(entry.sure, 0.3) - 0.2 * (distance - for_us) - 0.25 * (not is_raw), entry
         return max(entry.sure, 0.3) - distance + for_us - 0.15 * (not entry.is_typed), entry
 

@@ -7,7 +7,7 @@ from itertools import islice, product
 
 from grader.locate.agreement import equal
 from grader.locate.constants import likeliest_constants
-from grader.locate.entries import Entry, at_points
+from grader.locate.entries import Entry, at_points, make_entry
 from grader.locate.frames import Frame, frames
 from grader.locate.plausibility import Plausibility, choose_units
 from grader.locate.reading_options import Option, ReadingOptions, is_nameless
@@ -190,8 +190,10 @@ class _Search:
             id: at_points(entry, kept) if len(entry.places) > 1 else entry
             for id, entry in sources.items()
         }
-        sources, fit = choose_units(self.survey, self.section, sources)
         title = self._backing(frame.lead, frame.points[0][0])
+        if len(self.section.readings) == 1:
+            frame, sources = _each_repeat_a_point(frame, sources)
+        sources, fit = choose_units(self.survey, self.section, sources)
         labels = sum(score for score, _ in options.values()) / len(options)
         if not self._is_believable(sources, fit, title):
             return None
@@ -223,6 +225,19 @@ class _Search:
                 and (fit.support >= 2 or fit.off_theory < math.log(1.6))
             )
         return fit.looks_right >= 0.3 or title > 0
+
+
+def _each_repeat_a_point(frame: Frame, sources: dict[str, Entry]) -> tuple[Frame, dict[str, Entry]]:
+    """Where one thing alone is measured, a table of several columns is only wrapped."""
+    ((id, entry),) = sources.items()
+    if not entry.repeats:
+        return frame, sources
+    cells = [cell for repeat in entry.repeats for cell in repeat.cells if cell]
+    places = [place for repeat in entry.repeats for place in repeat.places if place]
+    whole = make_entry(
+        entry.quantity, [*cells], [*places], entry.label, entry.sure, entry.stated_unit
+    )
+    return frame._replace(points=tuple((-1 - n,) for n in range(len(cells)))), {id: whole}
 
 
 def _measured_points(section: Section, sources: dict[str, Entry], size: int) -> list[int]:

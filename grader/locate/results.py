@@ -76,6 +76,7 @@ class Results:
             for id, q in self.section.quantities.items()
             if id not in part.sources and self._is_column(q)
         ]
+        self.used = {name for quantity in self.wanted for name in quantity.inputs}
 
     def _is_column(self, quantity: Quantity) -> bool:
         return not self.section.per_point.isdisjoint((quantity.id, *quantity.keys.uncertainty_of))
@@ -129,15 +130,13 @@ class Results:
 
     def _is_shared(self, column: Column) -> bool:
         shared = (id for id, quantity in self.section.readings.items() if quantity.keys.shared)
-        return any(_is_best_label(column, id, SURE) for id in shared)
+        return any(_is_best_label(column, id, SURE) for id in shared if id in self.used)
 
     def _constants(self) -> None:
         """A constant repeated in every row, given in the first, or measured at each point."""
         for id, quantity in self.section.quantities.items():
             is_own = quantity.section == self.section.id
-            if self._is_column(quantity) or (
-                is_own and not (self.section.is_linked and quantity.range)
-            ):
+            if self._is_column(quantity) or (is_own and not quantity.range):
                 continue
             for column in [
                 c
@@ -154,7 +153,9 @@ class Results:
                 is_plausible = quantity.admits(entry.typical) or (
                     len(entry.values) == 1 and entry.sure >= 0.9
                 )
-                is_steady = max(entry.values) <= 1.5 * min(entry.values)
+                is_steady = max(entry.values) <= 1.5 * min(entry.values) or (
+                    is_own and quantity.accept
+                )
                 if is_plausible and is_steady and not self.part.first(id):
                     self._take(column, entry)
         constants = {
@@ -279,7 +280,8 @@ class Results:
     def _is_anothers(self, column: Column, quantity: Quantity, numbers: float, own: Chain) -> bool:
         """In linked series many quantities bear one label, so a label alone proves little."""
         meaning, required = column.run.meaning, self.survey.required(self.section)
-        if not column.at_home or any(other.explains(column) for other in self.linked):
+        is_disputed = not column.at_home or any(other.explains(column) for other in self.linked)
+        if is_disputed and not self._is_twin(column, quantity):
             return True
         for other in self.wanted:
             is_rival = meaning.score(other.id) >= meaning.score(quantity.id) - 0.01
@@ -288,6 +290,13 @@ class Results:
                 if (theirs, other.id in required) > (numbers, quantity.id in required):
                     return True
         return False
+
+    def _is_twin(self, column: Column, quantity: Quantity) -> bool:
+        """Whether it stands right after another series' column of this quantity."""
+        sheet, row, left = column.places()[0]
+        before = (sheet, row, left - 1) if column.run.down else (sheet, row - 1, left)
+        entries = (other.part.first(quantity.id) for other in self.linked)
+        return column.backing >= 0 and any(entry and entry.place == before for entry in entries)
 
     def explains(self, column: Column) -> bool:
         """Whether the numbers are one of this series' values, as far as they are known."""
@@ -339,8 +348,10 @@ class Results:
         """The same quantity again: converted, averaged, or repeated in a summary."""
         own = Chain(self.section, self.given)
         firsts = [entries[0] for id, entries in self.part.entries.items() if id in ids]
+        firsts = [e for e in firsts if e.quantity.id in self.used or not e.quantity.keys.shared]
         firsts = [e for e in firsts if self._is_column(e.quantity) and not e.quantity.keys.lenient]
-        for column in [c for c in self.free if c.affinity >= 0.5 and not is_draft(c.run.sheet)]:
+        near = (c for c in self.free if c.affinity >= 0.5 or self._is_shared(c))
+        for column in [column for column in near if not is_draft(column.run.sheet)]:
             if not self._is_shared(column) and any(other.explains(column) for other in self.linked):
                 continue
             if first := next((entry for entry in firsts if self._repeats(column, entry)), None):

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from msgspec.structs import replace
+
 from grader.locate.labels import SURE, Meaning, Vocabulary
 from grader.sheets.addresses import Place
 from grader.sheets.model import Cell, Position, Sheet
@@ -86,7 +88,7 @@ class _View:
                 if stack and position - stack[-1][0] > 2:
                     stack = []
                 if run and position == last_value + 1 and _is_bare_unit(cell.text):
-                    run.unit_after = cell.text.strip("[]() ")
+                    _note_unit(run, last_value, cell.text.strip("[]() "))
                 stack.append((position, cell.text))
             elif cell.kind != "placeholder":
                 if stack and not self._reaches(line, last_filled, position, _HEADER_GAP):
@@ -178,6 +180,13 @@ class _View:
         return ""
 
 
+def _note_unit(run: Run, position: int, unit: str) -> None:
+    """In "19 | m³/h | 0.0053 | m³/s" each number has a unit of its own."""
+    if run.unit_after and not run.cells[position].unit:
+        run.cells[position] = replace(run.cells[position], unit=unit)
+    run.unit_after = run.unit_after or unit
+
+
 def _is_bare_unit(text: str) -> bool:
     return is_unit(text.strip("[]() "))
 
@@ -213,6 +222,8 @@ def find_runs(sheet: Sheet, vocabulary: Vocabulary) -> list[Run]:
         others = [other for other in others if run.line in other.cells]
         own = _strength(run)
         lost = sum(_strength(other) > own + 0.15 for other in others)
+        if len(others) > 2 and len({other.texts for other in others}) == 1 and run.texts:
+            lost = 0  # one title spread over a table heads none of its columns
         # A row with a different quantity in each column is a row, whatever its caption names.
         named = {other.meaning.likeliest for other in others if _strength(other) >= SURE}
         run.crossed = 2 * lost > len(run.cells) or len(named) > max(2, 0.6 * len(run.cells))

@@ -3,7 +3,7 @@
 import re
 
 from grader.locate import words as general
-from grader.locate.lexicon import Word, phrase
+from grader.locate.lexicon import OTHER_CASE, Word, phrase
 from grader.rubric.model import Rubric
 
 
@@ -24,36 +24,48 @@ class SectionNames:
             for section in rubric.sections.values()
         }
 
-    def split(self, found: list[Word], text: str) -> tuple[set[str], list[Word]]:
-        """The sections that the words of `text` name, and the words that are left."""
+    def split(self, found: list[Word], text: str, is_part: bool) -> tuple[set[str], list[Word]]:
+        """The sections that the words of `text` name, and the words that are left.
+
+        `is_part` says that it is one of a stack of headers.
+        """
         sections: set[str] = set()
+        by_figure: set[str] = set()
         spent: set[int] = set()
         if all(self._first_words.isdisjoint(word) for word in found):
             return sections, found
         for words, section in self.labels:
             for start in range(len(found) - len(words) + 1):
                 if (
-                    words[0] in found[start]
+                    found[start].get(words[0], 0) > OTHER_CASE
                     and all(w in found[start + i] for i, w in enumerate(words))
                     and (
-                        len(words) > 1 or self._stands_alone(words[0], section, found, start, text)
+                        len(words) > 1
+                        or self._stands_alone(words[0], section, found, start, text, is_part)
                     )
                 ):
                     # In "h 3" the number tells the section, and the h still names the quantity.
                     kept = next((i for i, w in enumerate(words) if w[0].isdigit()), 0)
                     span = set(range(start + kept, start + len(words)))
                     if not span <= spent:
-                        sections.add(section)
+                        is_figure = any(word[0].isdigit() for word in words)
+                        (by_figure if is_figure else sections).add(section)
                     spent |= span
-        return sections, [word for index, word in enumerate(found) if index not in spent]
+        return sections or by_figure, [
+            word for index, word in enumerate(found) if index not in spent
+        ]
 
-    def _stands_alone(self, name: str, section: str, found: list[Word], at: int, text: str) -> bool:
+    def _stands_alone(
+        self, name: str, section: str, found: list[Word], at: int, text: str, is_part: bool
+    ) -> bool:
         """A whole number tells a section in "Re 16" and not in "team 16"; so does NR, not nr."""
         before = found[at - 1] if at else {}
         if name.isdigit():
             return len(found) == 1 or not self._own_words[section].isdisjoint(before)
         if name in general.INDEX:
-            only_numbers_points = all(word.keys() & general.INDEX for word in found)
+            only_numbers_points = all(word.keys() & general.INDEX for word in found) and not is_part
             is_subscript = re.search(rf"(?i)[^\W\d]_?{name}(?![^\W\d])(?!\.?\s*\d)", text)
-            return not only_numbers_points and bool(name.upper() in text or is_subscript)
+            return not only_numbers_points and bool(
+                name.upper() in "".join(general.tokens(text)) or is_subscript
+            )
         return True

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from grader.locate.entries import Entry
 from grader.locate.labels import SURE, vocabulary
+from grader.locate.regrouping import regrouped
 from grader.locate.reshaping import reshaped
 from grader.locate.runs import Run, find_runs
 from grader.locate.scalars import Scalar, find_scalars
@@ -21,11 +22,10 @@ class Survey:
         self.workbook, self.rubric = workbook, rubric
         self.sheets = {sheet.name: sheet for sheet in sheets}
         self.vocabulary = vocabulary(rubric)
-        self.runs = [
-            run
-            for sheet in sheets
-            for run in reshaped(find_runs(sheet, self.vocabulary), sheet, self.vocabulary)
-        ]
+        self.runs: list[Run] = []
+        for sheet in sheets:
+            runs = reshaped(find_runs(sheet, self.vocabulary), sheet, self.vocabulary)
+            self.runs += regrouped(runs, sheet, rubric, self.vocabulary)
         self.claimed: set[Place] = set()
         self.readings: set[Place] = set()
         self.in_series: set[Run] = set()
@@ -95,6 +95,8 @@ class Survey:
         """How many empty lines part a run from another line of its sheet."""
         cells = self.sheets[run.sheet].cells
         between = range(min(run.line, line) + 1, max(run.line, line))
+        if run.first in run.moved:
+            return 0
         if len(between) > 60:
             return len(between)
         spots = (position, position + 1, run.header)

@@ -33,7 +33,7 @@ def build(keys: RubricKeys) -> Rubric:
     constants = defined[shared[0]] if shared else {}
     sections: dict[str, Section] = {}
     for id, own in defined.items():
-        scope = _scope(id, own, constants, sections)
+        scope = _scope(id, own, constants, sections, keys.sections[id].variants)
         varying = frozenset(f"{s.id}.{name}" for s in sections.values() for name in s.per_point)
         sections[id] = Section(id, keys.sections[id], scope, varying)
     rubric = Rubric(keys.id, keys, sections)
@@ -128,7 +128,11 @@ def _needs(quantity: Quantity) -> list[str]:
 
 
 def _scope(
-    id: str, own: dict[str, Quantity], constants: dict[str, Quantity], earlier: dict[str, Section]
+    id: str,
+    own: dict[str, Quantity],
+    constants: dict[str, Quantity],
+    earlier: dict[str, Section],
+    has_variants: bool,
 ) -> dict[str, Quantity]:
     """The section's quantities with the constants that they need, inputs first."""
     visible = constants | own
@@ -149,7 +153,7 @@ def _scope(
                 earlier[other].exported.add(wanted)
         needs[name] = [needed for needed in _needs(quantity) if needed in visible]
         waiting += [n for n in (*needs[name], *mentioned) if n in visible]
-        if name not in own or quantity.keys.reading:
+        if name not in own or quantity.keys.reading or (quantity.is_given and not has_variants):
             waiting += [u.id for u in visible.values() if name in u.keys.uncertainty_of]
     try:
         TopologicalSorter(needs).prepare()

@@ -122,6 +122,18 @@ class Section:
                 found.add(id)
         return frozenset(found)
 
+    @cached_property
+    def lone(self) -> dict[str, Quantity]:
+        """Its single values that are told by their numbers. Variants and fits have freer ones."""
+        if self.keys.kind == "constants" or self.keys.variants or self.is_linked:
+            return {}
+        return {
+            id: quantity
+            for id, quantity in self.own.items()
+            if self.per_point.isdisjoint((id, *quantity.keys.uncertainty_of))
+            and not (self.is_series and quantity.keys.lenient)
+        }
+
 
 @dataclass(frozen=True, eq=False)
 class Rubric:

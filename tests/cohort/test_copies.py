@@ -54,3 +54,20 @@ def test_other_units_and_layout_and_an_earlier_year(tmp_path):
     assert pairs == [("1.xlsx", "copy.xlsx"), ("3.xlsx", "2025/x.xlsx")]
     for ending in ("html", "json"):
         assert "copy.xlsx" not in (tmp_path / "out" / "reports" / f"1.{ending}").read_text("utf-8")
+
+
+def test_precise_repeats_at_one_setting_prove_nothing():
+    chance = random.Random(2)
+
+    def timed(length):
+        return round(20.06 * length**0.5 + chance.gauss(0, 0.08), 2)
+
+    teams = [
+        {
+            "timings": [(timed(1), 1.0) for _ in range(10)],
+            "lengths": [(timed(n / 10), n / 10) for n in range(4, 11)],
+        }
+        for _ in range(6)
+    ]
+    assert find_copies(teams, 6) == []
+    assert [(c.first, c.second) for c in find_copies([*teams, teams[1]], 7)] == [(1, 6)]
