@@ -50,8 +50,10 @@ class Slips:
         yield from self._from_rubric()
         yield from self._left_in_unit()
         yield from self._confusions()
+        in_sum = ("sign", "term") if self.formula[0] in ("+", "-") else ()
+        yield from self._mutations(in_sum) if in_sum else ()
         yield from self._swaps()
-        yield from self._mutations(("log", "power", "root", "sign", "term"))
+        yield from self._mutations(("log", "power", "root", *(() if in_sum else ("sign", "term"))))
         yield from self._conversions()
         yield from self._mutations(("factor", "dropped", "inverted", "brackets"))
         for factor in _STRAY_FACTORS:

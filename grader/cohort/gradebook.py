@@ -9,6 +9,10 @@ from grader.cohort.submissions import Row
 from grader.cohort.tables import csv_bytes, inert, number_in
 from grader.messages import Language, decimal_mark
 
+_FIRST_COLUMNS = ("submission", "status", "score", "max_score")
+_LAST_COLUMNS = ("total", "max_total", "grade", "comment", "lab", "file", "note")
+_OWN_COLUMNS = (*_FIRST_COLUMNS, *_LAST_COLUMNS)
+
 
 def gradebook(rows: list[Row], language: Language) -> pd.DataFrame:
     """`score` and the criteria's columns are automatic. The teacher's have columns of their own."""
@@ -44,16 +48,13 @@ def gradebook(rows: list[Row], language: Language) -> pd.DataFrame:
             ]
         )
     columns = [
-        "submission",
-        "status",
-        "score",
-        "max_score",
-        *automatic,
+        *_FIRST_COLUMNS,
+        *(f"criterion_{id}" if id in _OWN_COLUMNS else id for id in automatic),
         *(f"manual_{id}" for id in manual),
     ]
     return pd.DataFrame(
         records,
-        columns=[*columns, "total", "max_total", "grade", "comment", "lab", "file", "note"],
+        columns=[*columns, *_LAST_COLUMNS],
         dtype=object,
     )
 

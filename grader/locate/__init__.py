@@ -41,10 +41,10 @@ def locate(
         _put_named(part, survey.named)
     assign_lone_values(survey, parts)
     left, blocks = sort_scalars(survey)
-    for id, found in blocks.items():
+    for id, own in blocks.items():
         section = rubric.sections[id]
         is_named = any(name == id for name, _ in survey.named)
-        parts += single_parts(survey, section, found) or [Part(id, section, workbook)] * is_named
+        parts += single_parts(survey, section, own) or [Part(id, section, workbook)] * is_named
     parts.sort(key=lambda part: list(rubric.sections).index(part.section.id))
     attach_scalars(survey, parts, left)
     known: dict[str, Vector] = {}

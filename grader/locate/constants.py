@@ -110,11 +110,14 @@ def _is_for(
     """Constants serve every part. A series' own single values must be shown to be this one's."""
     quantity = entry.quantity
     if quantity.section != part.section.id:
-        return True
+        # The 90° of an elbow is no temperature.
+        return not (
+            part.section.lone and scalar.meaning.sections & survey.worked and entry.sure < 0.9
+        )
     if part.section.is_linked and entry.sure < SURE and entry.values != [quantity.value]:
         return False
     named = scalar.sections & survey.series
-    if named and not (part.section.is_linked and quantity.admits(entry.typical)):
+    if named and not (part.section.is_linked and _fits(entry, part)):
         return named == {part.section.id} if part.section.is_linked else part.section.id in named
     if quantity.is_uncertainty:
         of = part.section.quantities[quantity.keys.uncertainty_of[0]]

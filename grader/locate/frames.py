@@ -65,6 +65,9 @@ def _is_summary(survey: Survey, run: Run, position: int) -> bool:
             meaning = survey.vocabulary.meaning(other.text)
             singles = (id for s in survey.rubric.worked if s.is_series for id in s.lone)
             is_result = gaps < 2 and any(meaning.score(id) >= SURE for id in singles)
+            is_listed = line == run.line - 1 and meaning.best >= 0.5
+            if is_listed and not meaning.sections and survey.beside(run, -1, run.first):
+                return True  # a list of constants under the table
             return meaning.is_mean or is_result or bool(meaning.words & {"suma", "sum"})
     return position >= max(run.cells) - 3 and _holds_means(survey, run, position)
 

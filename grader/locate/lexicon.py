@@ -39,6 +39,8 @@ class Lexicon:
         return found
 
     def _read(self, token: str) -> list[Word]:
+        if token[0].isdigit():
+            return [self._exact(token)]
         if exact := self._exact(token):
             is_stem = len(token) > 5 and fold(token) not in GENERAL
             return [self._inflected(fold(token)) | exact if is_stem else exact]

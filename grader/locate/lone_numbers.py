@@ -42,8 +42,8 @@ class LoneNumber:
     def readings(self, quantity: Quantity) -> list[Entry]:
         """As this quantity: in its stated unit, or else in each usual one."""
         meaning = max(self.meanings, key=lambda meaning: meaning.score(quantity.id))
-        texts = (meaning.units.get(quantity.id, ""), *self.units)
-        unit = next((text for text in texts if unit_of(text, quantity.unit.dimension)), "")
+        nearby = (text for text in self.units if unit_of(text, quantity.unit.dimension))
+        unit = meaning.units.get(quantity.id) or next(nearby, "")
         sure = meaning.score(quantity.id)
         entry = make_entry(quantity, [self.cell], [self.place], meaning.text, sure, unit)
         return [entry] if entry.stated_unit else [entry, *map(entry.read_in, quantity.usual_units)]

@@ -76,10 +76,20 @@ class _Search:
 
     def take_result(self, part: Part, quantity: Quantity, by_label: bool) -> None:
         predictions = self._predictions(part, quantity)
+        kindred = [
+            (other.id, id)
+            for other in self.parts
+            for id, q in other.section.lone.items()
+            if q.unit.dimension == quantity.unit.dimension
+        ]
         ranked = []
         for number in self.free:
             label, backing = number.score(quantity.id), number.backs(part.id)
-            is_named = label >= max(SURE, number.best - 0.05)
+            rival = max((number.score(id) for s, id in kindred if number.backs(s) > -1), default=0)
+            is_named = label >= max(SURE, rival - 0.02, number.best - 0.3)
+            is_named = is_named and (self._has_own_cell(number) or label >= 0.95)
+            if rival >= 0.9 and label < rival - 0.25:
+                continue
             if (number.best >= 0.9 and label < 0.3) or (
                 backing == -1 and self._is_elsewhere_too(part, quantity)
             ):

@@ -65,6 +65,8 @@ class Results:
         self.free = [
             c for c in columns if survey.readings.isdisjoint(c.places()) and not is_numbering(c.run)
         ]
+        if part.section.lone:
+            self.free = [column for column in self.free if len(column.places()) > 1]
         self.named = {
             c.line: id
             for c in columns

@@ -8,6 +8,7 @@ from itertools import pairwise
 from msgspec.structs import replace
 
 from grader.locate.labels import SURE, Meaning, Vocabulary
+from grader.locate.words import INDEX
 from grader.sheets.addresses import Place
 from grader.sheets.model import Cell, Position, Sheet
 from grader.units import is_unit
@@ -245,4 +246,5 @@ def is_numbering(run: Run, fewest: int = 3) -> bool:
     """Whether it counts the points: 1, 2, 3, perhaps starting again."""
     numbers = run.numbers()
     counts = all(b - a == 1 or b == 1 != a for a, b in pairwise(numbers))
-    return len(numbers) >= fewest and counts and numbers[0] % 1 == 0 and run.meaning.best < SURE
+    is_unnamed = run.meaning.best < SURE or (numbers[:1] == [1] and bool(run.meaning.words & INDEX))
+    return len(numbers) >= fewest and counts and numbers[0] % 1 == 0 and is_unnamed

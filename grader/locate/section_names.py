@@ -35,10 +35,12 @@ class SectionNames:
         if all(self._first_words.isdisjoint(word) for word in found):
             return sections, found
         for words, section in self.labels:
+            # "m3" is no manometer, and task 1a is not the tap 1A.
+            least = OTHER_CASE if len(words) < 3 else 0
             for start in range(len(found) - len(words) + 1):
                 if (
-                    found[start].get(words[0], 0) > OTHER_CASE
-                    and all(w in found[start + i] for i, w in enumerate(words))
+                    words[0] in found[start]
+                    and all(found[start + i].get(w, 0) > least for i, w in enumerate(words))
                     and (
                         len(words) > 1
                         or self._stands_alone(words[0], section, found, start, text, is_part)

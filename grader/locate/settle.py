@@ -39,6 +39,7 @@ def settle(part: Part, known: Mapping[str, Vector]) -> None:
             is_copied = quantity.section == part.section.id and (
                 quantity.is_given or quantity.is_result or id in part.sources
             )
+            is_copied = is_copied and (id in part.section.per_point or not part.section.is_linked)
             others = [other for other in part.entries.get(id, []) if other.places != entry.places]
             part.spares = [
                 spare

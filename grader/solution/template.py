@@ -5,7 +5,7 @@ from grader.rubric.model import Quantity, Rubric, Section
 from grader.solution.layout import Book, Cells, Page
 from grader.units import any_unit
 
-_POINTS_UNLESS_TOLD = 7
+_FEWEST_ROWS = 10
 
 
 def template_workbook(rubric: Rubric, language: Language) -> bytes:
@@ -68,7 +68,8 @@ def _draw(page: Page, rubric: Rubric, section: Section, quantities: list[Quantit
     }
     columns = [(q, unit) for q, unit in units.items() if q.id in section.per_point]
     rows = [(q, unit) for q, unit in units.items() if q.id not in section.per_point]
-    places = page.table(columns, section.keys.points or _POINTS_UNLESS_TOLD)
+    # A team that measures more than it must needs room for it.
+    places = page.table(columns, max(section.keys.points, _FEWEST_ROWS))
     places += [cases[0] for cases in page.listing(rows)]
     fixed = rubric.fixed_for(section)
     for (quantity, unit), cells in zip((*columns, *rows), places, strict=True):

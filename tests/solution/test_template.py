@@ -38,6 +38,8 @@ def test_filled_in_by_independent_arithmetic(tmp_path, language):
 
     def value_of(sheet, label, point):
         section = list(tables)[sheet]
+        if point >= 7:
+            return None
         if label in ("a", "b"):
             logs = [[math.log(right[section, q, p]) for p in range(7)] for q in ("Re", "lambda")]
             b, ln_a = statistics.linear_regression(*logs)
@@ -69,7 +71,11 @@ def test_every_labs_template_is_read_back(tmp_path, lab, language):
         symbol, _, unit = label.removesuffix("]").partition(" [")
         items = parts[titles[sheet]].items.values()
         item = next((i for i in items if i.quantity.symbol.render(language) == symbol), None)
-        if item is None or math.isnan(value := element(item.values, point)):
+        if (
+            item is None
+            or point >= len(item.values)
+            or math.isnan(value := element(item.values, point))
+        ):
             return None
         return value / amount(f"1 {unit}", item.quantity.unit_text)
 
