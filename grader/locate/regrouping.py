@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from grader.locate.labels import SURE, Vocabulary
+from grader.locate.labels import Vocabulary
 from grader.locate.runs import Run
 from grader.rubric.model import Rubric
 from grader.sheets.addresses import Place
@@ -13,11 +13,16 @@ _FAR_AWAY = 2_000_000
 
 
 def regrouped(runs: list[Run], sheet: Sheet, rubric: Rubric, vocabulary: Vocabulary) -> list[Run]:
-    shared = {id for s in rubric.worked for id, q in s.readings.items() if q.keys.shared}
-    if not shared:
+    shared = {
+        id
+        for s in rubric.worked
+        for id, q in s.readings.items()
+        if q.keys.shared and q.keys.set_point
+    }
+    series = frozenset(section.id for section in rubric.worked if section.is_linked)
+    if not series:
         return runs
     through = {(run.down, run.place(p)): run for run in runs for p in run.cells}
-    series = frozenset(section.id for section in rubric.worked if section.is_linked)
     if gathered := _gathered(_anchors(runs, shared), through, sheet, vocabulary):
         taken = {place for run in gathered for place in run.moved.values()}
         return [*gathered, *(run for run in runs if run.place(run.first) not in taken)]
@@ -25,10 +30,10 @@ def regrouped(runs: list[Run], sheet: Sheet, rubric: Rubric, vocabulary: Vocabul
 
 
 def _anchors(runs: list[Run], shared: set[str]) -> list[Place]:
-    """The cells, one to a block, that have the same label of a shared reading."""
+    """The cells, one to a block, that have the same label of a shared set point."""
     found: dict[tuple[bool, str], dict[float, Place]] = {}
     for run in runs:
-        if len(run.cells) == 1 and any(run.meaning.score(id) >= SURE for id in shared):
+        if len(run.cells) == 1 and any(run.meaning.score(id) >= 0.9 for id in shared):
             number = run.cells[run.first].number
             found.setdefault((run.down, run.texts[0]), {}).setdefault(number, run.place(run.first))
     most = sorted(max(found.values(), key=len, default={}).values())

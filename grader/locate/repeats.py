@@ -21,7 +21,7 @@ def reading_entry(survey: Survey, run: Run, points: Points, quantity: Quantity) 
         return entry_at(run, [p for p in positions if p is not None], quantity)
     entry = _clock_entry(survey, run, positions, quantity) or entry_at(run, positions, quantity)
     # Beside a linked series' reading stand those of the others, which may be much like it.
-    is_linked = survey.rubric.sections[quantity.section].is_linked
+    is_linked = survey.rubric.sections[quantity.section].is_linked and not quantity.keys.shared
     repeats = _below(run, points, quantity) or (
         [] if is_linked else _beside(survey, run, points, entry)
     )

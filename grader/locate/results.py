@@ -189,7 +189,9 @@ class Results:
             is_open = column in self.free and not self.part.first(quantity.id)
             is_open = is_open and not self._is_rather_another(column, quantity)
             is_open = is_open and not (
-                self.section.is_linked and column.places()[0] in self.survey.claimed
+                self.section.is_linked
+                and column.places()[0] in self.survey.claimed
+                and not quantity.keys.shared
             )
             if is_open and not self._is_copy(column, quantity):
                 self._take(column, self._read(column, quantity, self.right))
@@ -274,16 +276,25 @@ class Results:
         ):
             return 0.0
         # A step may be worked again in another series' table, and is marked in its own.
-        is_step = quantity.id not in self.survey.required(self.section)
+        is_step = quantity.id not in self.survey.required(self.section) and not quantity.keys.shared
         place = -1.3 * (is_step and column.backing < 0 and not column.at_home)
         place += 0.05 * (max(0, column.affinity) + 2 * column.in_table) - 0.0001 * column.run.line
         return 0.1 + label + numbers + place - self._unlikeness(column, quantity, own)
 
     def _is_anothers(self, column: Column, quantity: Quantity, numbers: float, own: Chain) -> bool:
         """In linked series many quantities bear one label, so a label alone proves little."""
+        if quantity.keys.shared:
+            return False
         meaning, required = column.run.meaning, self.survey.required(self.section)
         is_disputed = not column.at_home or any(other.explains(column) for other in self.linked)
-        if is_disputed and not self._is_twin(column, quantity):
+        is_in_our_table = column.backing > 0 and any(
+            column.places()[0][axis] == entries[0].place[axis]
+            and entries[0].place[0] == column.run.sheet
+            for entries in self.part.entries.values()
+            for axis in [1 if column.run.down else 2]
+            if entries[0].quantity.is_result and quantity.id in required
+        )
+        if is_disputed and not (is_in_our_table or self._is_twin(column, quantity)):
             return True
         for other in self.wanted:
             is_rival = meaning.score(other.id) >= meaning.score(quantity.id) - 0.01
