@@ -4,7 +4,18 @@ from typing import Annotated
 
 import typer
 
-from grader.cli import check, compare, explain, friction, grade, pipeline, rubric, solve, template
+from grader.cli import (
+    check,
+    compare,
+    explain,
+    friction,
+    grade,
+    pipeline,
+    rubric,
+    site,
+    solve,
+    template,
+)
 from grader.cli.streams import prepare_streams
 
 app = typer.Typer(
@@ -20,6 +31,7 @@ app.command()(grade.grade)
 app.command()(explain.explain)
 app.command()(solve.solve)
 app.command()(template.template)
+app.command()(site.site)
 app.add_typer(rubric.app, name="rubric")
 app.command()(friction.friction)
 app.command()(compare.compare)
