@@ -212,7 +212,7 @@ def _unstated(sheet: Worksheet) -> Iterator[Issue]:
             for_teacher=True,
         )
     for node in sheet.nodes.values():
-        users = [n for n in sheet.nodes.values() if node.id in n.quantity.inputs]
+        users = (n for n in sheet.nodes.values() if node.id in n.quantity.inputs)
         if (
             sheet.is_unstated(node)
             and node.quantity.keys.tabulated

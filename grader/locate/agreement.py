@@ -2,7 +2,7 @@
 
 from statistics import median
 
-from grader.rubric.evaluation import Vector, at
+from grader.rubric.evaluation import Vector
 
 PROOF, EXACT, CLOSE, SAME_SHAPE = 1.4, 1.0, 0.6, 0.3
 
@@ -18,11 +18,13 @@ def equal(
     """Whether most of the numbers are `scale` times the predicted ones, to their rounding."""
     hits = misses = 0
     spare = (1 - most) * len(numbers)
+    stride = len(predicted) > 1
     for point, x in enumerate(numbers):
-        wanted = scale * at(predicted, point)
+        wanted = scale * predicted[point * stride]
         if x != x or wanted != wanted:
             continue
-        if abs(x - wanted) <= tolerance * abs(wanted) + min(steps[point], 0.3 * abs(wanted)):
+        size, step = abs(wanted), steps[point]
+        if abs(x - wanted) <= tolerance * size + (step if step < 0.3 * size else 0.3 * size):
             hits += 1
         elif (misses := misses + 1) > spare:
             return False
@@ -33,15 +35,16 @@ def proportion(numbers: Vector, steps: Vector, predicted: Vector) -> float | Non
     """The factor between the two, if they have one and it says something."""
     if len(predicted) != len(numbers):
         return None
-    ratios = sorted(
-        x / p for x, p in zip(numbers, predicted, strict=True) if p and x and x == x and p == p
-    )
+    ratios = [x / p for x, p in zip(numbers, predicted, strict=True) if abs(x) > 0 < abs(p)]
+    ratios.sort()
     if len(ratios) < 2:
         return None
     middle = ratios[len(ratios) // 2]
     if not 0.85 < ratios[len(ratios) // 3] / middle < 1.18:
         return None
-    fine = [min(step, 0.03 * abs(x)) for x, step in zip(numbers, steps, strict=True)]
+    fine = steps
+    if any(steps):
+        fine = [min(step, 0.03 * abs(x)) for x, step in zip(numbers, steps, strict=True)]
     return middle if equal(numbers, fine, predicted, middle, 0.003) and varies(predicted) else None
 
 

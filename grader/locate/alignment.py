@@ -47,6 +47,29 @@ class Column:
         return [self.run.place(p) for p in self.positions if p is not None]
 
 
+class _Anchors:
+    """The columns that are known to be a series' own."""
+
+    def __init__(self, columns: list[Column]) -> None:
+        self._columns = columns
+        self._beside: dict[tuple[str, bool, Positions], list[Run]] = {}
+
+    def beside(self, column: Column) -> list[Run]:
+        """Those that stand in the same rows."""
+        key = (column.run.sheet, column.run.down, column.positions)
+        if key not in self._beside:
+            self._beside[key] = [
+                other.run
+                for other in self._columns
+                if (other.run.sheet, other.run.down) == key[:2]
+                and all(
+                    p is None or p == q or q is None
+                    for p, q in zip(column.positions, other.positions, strict=True)
+                )
+            ]
+        return self._beside[key]
+
+
 def columns_by_section(
     survey: Survey, found: list[Series], chains: list[Chain]
 ) -> list[list[Column]]:
@@ -97,10 +120,10 @@ def _aligned(survey: Survey, series: Series, chain: Chain) -> list[Column]:
                 anchors.append(column)
                 break
     anchored = sources.union(*(anchor.places() for anchor in anchors))
-    chosen = []
+    chosen, among = [], _Anchors(anchors)
     for options in ways.values():
         for column in options:
-            column.affinity = _affinity(survey, series, column, anchors, anchored)
+            column.affinity = _affinity(survey, series, column, among, anchored)
             if column.shaped:
                 column.affinity += (
                     4 if _is_among(column, predicted) else 0.2 if section.is_linked else 2
@@ -171,7 +194,7 @@ def _windows(piece: list[int], size: int) -> Iterator[Positions]:
 
 
 def _affinity(
-    survey: Survey, series: Series, column: Column, anchors: list[Column], anchored: set[Place]
+    survey: Survey, series: Series, column: Column, anchors: _Anchors, anchored: set[Place]
 ) -> float:
     run, id = column.run, series.section.id
     first = next(position for position in column.positions if position is not None)
@@ -180,16 +203,7 @@ def _affinity(
         + 9 * bool(run.mapped)
         + 0.3 * (len(run.cells) == len(column.positions))
     )
-    neighbours = [
-        anchor.run.line
-        for anchor in anchors
-        if anchor.run is not run
-        and (anchor.run.sheet, anchor.run.down) == (run.sheet, run.down)
-        and all(
-            p is None or p == q or q is None
-            for p, q in zip(column.positions, anchor.positions, strict=True)
-        )
-    ]
+    neighbours = [anchor.line for anchor in anchors.beside(column) if anchor is not run]
     if neighbours:
         # A column follows from what stands before it more often than from what comes after.
         line = min(neighbours, key=lambda line: abs(line - run.line) + 0.5 * (line > run.line))

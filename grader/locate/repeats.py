@@ -72,6 +72,8 @@ def _beside(survey: Survey, run: Run, points: Points, entry: Entry) -> list[Entr
                 meaning.best < 0.5 and distance < 6 and not meaning.scratch
             ):
                 positions = filled(other, points)
+                if not (alike or _may_repeat(entry, other, positions)):
+                    continue
                 repeat = _clock_entry(survey, other, positions, entry.quantity) or entry_at(
                     other, positions, entry.quantity
                 )
@@ -80,6 +82,13 @@ def _beside(survey: Survey, run: Run, points: Points, entry: Entry) -> list[Entr
                 ]:
                     found[step * distance] = repeat
     return [found[shift] for shift in sorted(found)]
+
+
+def _may_repeat(entry: Entry, run: Run, positions: list[int | None]) -> bool:
+    """A quick look, since most nameless neighbours are something else. Times may be split."""
+    pairs = zip(entry.numbers, positions, strict=True)
+    is_near = (p is not None and abs(run.cells[p].number - x) <= 0.06 * abs(x) for x, p in pairs)
+    return entry.quantity.unit.dimension == _SECOND.dimension or any(is_near)
 
 
 def _close(entry: Entry, other: Entry, tolerance: float) -> bool:

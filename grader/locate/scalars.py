@@ -1,7 +1,7 @@
 """Numbers that stand alone: beside a label, under one, in prose, or behind a defined name."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import msgspec
 
@@ -27,6 +27,7 @@ class Scalar:
     caption: Meaning | None = None
     """What the header in the other direction says: a variant's name, or a section's."""
     units_nearby: tuple[str, ...] = ()
+    _entries: dict[Quantity, Entry] = field(default_factory=dict, init=False)
 
     @property
     def sections(self) -> frozenset[str]:
@@ -34,6 +35,11 @@ class Scalar:
 
     def entry(self, quantity: Quantity) -> Entry:
         """The number as this quantity, in the likeliest unit that makes it plausible."""
+        if quantity not in self._entries:
+            self._entries[quantity] = self._read(quantity)
+        return self._entries[quantity]
+
+    def _read(self, quantity: Quantity) -> Entry:
         nearby = (text for text in self.units_nearby if unit_of(text, quantity.unit.dimension))
         unit = self.meaning.units.get(quantity.id) or next(nearby, "")
         meaning = self.meaning

@@ -3,7 +3,9 @@
 import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
+from itertools import repeat
 
 from grader.rubric.formula import Tree, names
 from grader.rubric.functions import AGGREGATES, POINTWISE, Number, nominal
@@ -15,6 +17,10 @@ _Compiled = Callable[[Values, int], Number]
 
 NAN = math.nan
 _FAILURES = (ArithmeticError, ValueError, TypeError, IndexError)
+_ARITHMETIC = {
+    "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv,
+    "^": operator.pow,
+}  # fmt: skip
 _COMPARISONS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 
 
@@ -29,6 +35,12 @@ def known(vector: Sequence[float]) -> bool:
 def evaluate(tree: Tree, values: Values) -> list[Number]:
     """NaN wherever the formula has no finite real value."""
     function, varying = _compile(tree)
+    is_plain = all(type(values[name][0]) is float for name in varying)
+    if is_plain and (whole := _at_once(tree)):
+        with suppress(*_FAILURES):
+            result = whole(values)
+            if type(total := sum(result)) is float and math.isfinite(total):
+                return list(result)
     size = 1
     for name in varying:
         size = max(size, len(values[name]))
@@ -112,10 +124,35 @@ def _operation(tree: Tree, parts: list[_Compiled]) -> _Compiled:
     return lambda v, i: float(compare(nominal(a(v, i)), nominal(b(v, i))))
 
 
+@lru_cache(maxsize=20000)
+def _at_once(tree: Tree) -> Callable[[Values], Sequence[Number]] | None:
+    """Plain arithmetic on whole vectors, which is quicker but fails for all points if for one."""
+    if tree[0] == "number":
+        constant = tree[1:]
+        return lambda values: constant
+    if tree[0] == "name":
+        return operator.itemgetter(tree[1])
+    operation = _ARITHMETIC.get(tree[0])
+    first, second = map(_at_once, tree[1:]) if operation else (None, None)
+    if not (operation and first and second):
+        return None
+
+    def combined(values: Values) -> Sequence[Number]:
+        a, b = first(values), second(values)
+        if len(a) == len(b):
+            return list(map(operation, a, b))
+        if len(a) == 1:
+            return list(map(operation, repeat(a[0]), b))
+        (only,) = b
+        return list(map(operation, a, repeat(only)))
+
+    return combined
+
+
 def _aggregate(tree: Tree, values: Values) -> Number:
     """Points without a value are left out, as a spreadsheet leaves out blank cells."""
     columns = [evaluate(argument, values) for argument in tree[2:]]
     size = max((len(values[name]) for name in names(tree)), default=1)
-    rows = [[at(column, point) for column in columns] for point in range(size)]
-    whole = [row for row in rows if not any(math.isnan(nominal(x)) for x in row)]
+    rows = zip(*(column * size if len(column) == 1 else column for column in columns), strict=True)
+    whole = [row for row in rows if not any(x is NAN for x in row)]
     return AGGREGATES[tree[1]](*zip(*whole, strict=True))
