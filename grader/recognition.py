@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from grader.errors import LabgradeError, UnreadableError
 from grader.locate import locate
-from grader.locate.labels import SURE, vocabulary
+from grader.locate.labels import vocabulary
+from grader.locate.meaning import SURE
 from grader.locate.model import Doubt, Submission
 from grader.messages import Message
 from grader.rubric.load import load_rubric, shipped

@@ -1,7 +1,5 @@
 """Judge each number against the raw readings and against the student's own previous step."""
 
-from dataclasses import replace
-
 from grader.checks.causes import diagnose
 from grader.checks.constants import judge_constant, judge_copies, judge_given
 from grader.checks.findings import Cause
@@ -12,7 +10,7 @@ from grader.checks.tolerance import misses
 from grader.checks.verdicts import record, withdraw
 from grader.checks.worksheet import Fault, Node, Worksheet, alike
 from grader.locate.entries import Entry
-from grader.locate.labels import SURE
+from grader.locate.meaning import SURE
 from grader.messages import Words
 from grader.rubric.evaluation import evaluate, known
 from grader.rubric.formula import names
@@ -39,7 +37,7 @@ def judge_values(sheet: Worksheet) -> None:
 
 def _look_among_the_nameless(sheet: Worksheet, node: Node) -> None:
     if node.quantity.is_result and known(node.own) and (entry := find_nameless(sheet, node)):
-        entry = replace(entry, sure=SURE)
+        entry = entry.but(sure=SURE)
         adopt(sheet, node, entry)
         node.blame = set()
         _judge_result(sheet, node, entry)

@@ -13,9 +13,10 @@ from grader.locate.lone_results import assign_lone_values
 from grader.locate.mapping import apply_map, read_map
 from grader.locate.model import Part, Submission
 from grader.locate.readings import Series, find_series
-from grader.locate.results import Results, assign_results
+from grader.locate.results import assign_results
 from grader.locate.settle import settle
 from grader.locate.survey import Survey
+from grader.locate.tally import Tally
 from grader.locate.variants import single_parts
 from grader.rubric.chain import Chain
 from grader.rubric.evaluation import Vector
@@ -87,7 +88,7 @@ def _series_parts(survey: Survey, found: list[Series]) -> list[Part]:
         chains.append(Chain(section, given))
         elsewhere = elsewhere | chains[-1].exports(part.id)
     columns = columns_by_section(survey, found, chains)
-    assign_results([Results(survey, *one) for one in zip(parts, columns, givens, strict=True)])
+    assign_results([Tally(survey, *one) for one in zip(parts, columns, givens, strict=True)])
     return parts
 
 

@@ -31,6 +31,19 @@ def equal(
     return hits >= min(2, len(numbers)) and hits >= most * (hits + misses)
 
 
+def may_be_proportional(numbers: Vector, predicted: Vector) -> bool:
+    """A quick look. Under a third of the points may stray, so one of these pairs must agree."""
+    size = len(numbers)
+    if size < 4 or len(predicted) != size:
+        return True
+    for first in range(int(0.3 * size) + 1):
+        second = first + (size + 1) // 2
+        a, b = numbers[first] * predicted[second], numbers[second] * predicted[first]
+        if not abs(a - b) > 0.07 * abs(b):
+            return True
+    return False
+
+
 def proportion(numbers: Vector, steps: Vector, predicted: Vector) -> float | None:
     """The factor between the two, if they have one and it says something."""
     if len(predicted) != len(numbers):

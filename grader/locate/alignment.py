@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from grader.locate.agreement import equal, proportion, varies
+from grader.locate.agreement import equal, may_be_proportional, proportion, varies
 from grader.locate.frames import filled
 from grader.locate.readings import Series
 from grader.locate.runs import Run
@@ -113,7 +113,11 @@ def _aligned(survey: Survey, series: Series, chain: Chain) -> list[Column]:
     sources = series.places()
     for options in ways.values():
         for column in options:
-            column.shaped = any(proportion(column.numbers, column.steps, shape) for shape in shapes)
+            column.shaped = any(
+                proportion(column.numbers, column.steps, shape)
+                for shape in shapes
+                if may_be_proportional(column.numbers, shape)
+            )
             # Linked series have columns of the same shape, so only equal numbers tell.
             is_ours = column.shaped and (not section.is_linked or _is_among(column, predicted))
             if is_ours or (column.in_table and sources.intersection(column.places())):

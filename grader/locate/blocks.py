@@ -1,9 +1,9 @@
 """Sort the lone numbers into the rig's constants and the calculations that have one value each."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from grader.locate.entries import Entry
-from grader.locate.labels import SURE
+from grader.locate.meaning import SURE
 from grader.locate.scalars import Scalar
 from grader.locate.survey import Survey
 from grader.rubric.model import Quantity, Section
@@ -113,7 +113,7 @@ def _best_fit(
         label = max(map(scalar.meaning.score, (quantity.id, *kin.get(quantity, ()))))
         if label < max(0.5, scalar.meaning.best - 0.35):
             continue
-        entry = replace(scalar.entry(quantity), sure=label)
+        entry = scalar.entry(quantity).but(sure=label)
         plausible = quantity.admits(entry.typical) or entry.relative
         is_trusted = scalar.run is not None and label >= max(SURE, scalar.meaning.best - 0.1)
         fit = label + (0.4 if quantity.range else 0.3) if plausible else label - 0.5

@@ -3,7 +3,16 @@
 import math
 from functools import lru_cache
 
-from grader.locate.agreement import CLOSE, EXACT, PROOF, SAME_SHAPE, equal, proportion, varies
+from grader.locate.agreement import (
+    CLOSE,
+    EXACT,
+    PROOF,
+    SAME_SHAPE,
+    equal,
+    may_be_proportional,
+    proportion,
+    varies,
+)
 from grader.locate.alignment import Column
 from grader.locate.entries import Entry, oriented, single
 from grader.locate.frames import entry_at, stated_unit
@@ -42,7 +51,8 @@ def agreement(
                     numbers, fine, predicted, scale, 0.0012, 0.85
                 )
                 return PROOF if is_proof else EXACT, text
-        if least < EXACT and (ratio := proportion(numbers, steps, predicted)):
+        is_worth_trying = least < EXACT and may_be_proportional(numbers, predicted)
+        if is_worth_trying and (ratio := proportion(numbers, steps, predicted)):
             close = next(
                 (text for text, scale in scales.items() if 0.94 < ratio / scale < 1.06), None
             )

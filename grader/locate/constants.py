@@ -1,10 +1,8 @@
 """Give each part the constants, stated uncertainties and fitted values that are its own."""
 
-from dataclasses import replace
-
 from grader.locate.agreement import equal
 from grader.locate.entries import Entry
-from grader.locate.labels import SURE
+from grader.locate.meaning import SURE
 from grader.locate.model import Part
 from grader.locate.scalars import Scalar
 from grader.locate.survey import Survey
@@ -52,13 +50,14 @@ def attach_scalars(survey: Survey, parts: list[Part], scalars: list[Scalar]) -> 
             ):
                 continue
             ranked = [
-                (rank + _closeness(survey, part, scalar), scalar, entry)
+                (rank, scalar, entry)
                 for scalar in survey.scalars_for(id)
                 if scalar in loose
                 for rank, entry in [_as(quantity, scalar)]
                 if rank and _is_for(survey, part, parts, scalar, entry, own)
             ]
-            ranked.sort(key=lambda candidate: -candidate[0])
+            if len(ranked) > 1:
+                ranked.sort(key=lambda one: -(one[0] + _closeness(survey, part, one[1])))
             if found := [entry for _, _, entry in ranked[:_MOST_CANDIDATES]]:
                 part.entries.setdefault(id, []).extend(found)
 
@@ -73,7 +72,7 @@ def _as(quantity: Quantity, scalar: Scalar) -> tuple[float, Entry]:
         and entry.sure >= max(0.9, meaning.best)
         and list(meaning.scores.values()).count(meaning.best) == 1
     )
-    return (0.1 if is_trusted else 0), replace(entry, sure=min(entry.sure, SURE))
+    return (0.1 if is_trusted else 0), entry.but(sure=min(entry.sure, SURE))
 
 
 def _closeness(survey: Survey, part: Part, scalar: Scalar) -> float:

@@ -7,7 +7,7 @@ from itertools import islice, product
 from grader.locate.agreement import proportion
 from grader.locate.entries import Entry
 from grader.locate.frames import Points, filled
-from grader.locate.labels import SURE
+from grader.locate.meaning import SURE
 from grader.locate.readings import Series
 from grader.locate.repeats import reading_entry
 from grader.locate.runs import is_numbering

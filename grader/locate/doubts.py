@@ -1,7 +1,7 @@
 """Tell a section that is left out from one that is there but could not be read."""
 
 from grader.locate.agreement import equal
-from grader.locate.labels import SURE
+from grader.locate.meaning import SURE
 from grader.locate.model import Doubt, Part
 from grader.locate.readings import Series
 from grader.locate.runs import Run

@@ -1,8 +1,11 @@
 """A student's numbers as one quantity, converted to the rubric's unit."""
 
-from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import median
+from typing import Any
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from grader.rubric.evaluation import NAN, Vector
 from grader.rubric.model import Quantity
@@ -11,8 +14,7 @@ from grader.sheets.model import Cell
 from grader.units import NONE, any_unit, unit_of, with_power_reversed
 
 
-@dataclass(frozen=True, eq=False)
-class Entry:
+class Entry(Struct, frozen=True, eq=False):
     """One quantity as it stands in one row or column, or in one cell."""
 
     quantity: Quantity
@@ -35,10 +37,13 @@ class Entry:
     repeats: tuple["Entry", ...] = ()
     """The repeated readings of which this is the mean."""
 
+    def but(self, **changes: Any) -> "Entry":
+        return replace(self, **changes)
+
     def read_in(self, unit: str, factor: float = 1.0) -> "Entry":
-        values, steps = _converted(self.quantity, self.cells, unit, factor)
         if self.repeats:
             return mean_of(tuple(repeat.read_in(unit, factor) for repeat in self.repeats))
+        values, steps = _converted(self.quantity, self.cells, unit, factor)
         return replace(self, unit=unit, values=values, steps=steps, factor=factor)
 
     def negated(self) -> "Entry":
@@ -174,6 +179,8 @@ def _steps(cells: tuple[Cell | None, ...], each_alone: bool) -> Vector:
     And 1053000 may have been rounded to four digits, though its last typed digit is a unit.
     """
     typed = {i: c for i, c in enumerate(cells) if c and c.kind == "number" and c.step and c.number}
+    if not typed:
+        return [cell.step if cell and cell.step < 1 else 0.0 for cell in cells]
     last = {i: _last_significant(cell) for i, cell in typed.items()}
     if not each_alone and len(typed) > 1:
         finest = min(last.values())

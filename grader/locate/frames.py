@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from grader.locate.entries import Entry, make_entry
-from grader.locate.labels import SURE
+from grader.locate.meaning import SURE
 from grader.locate.runs import Run
 from grader.locate.survey import Survey
 from grader.rubric.model import Quantity
@@ -134,7 +134,12 @@ def _points(survey: Survey, run: Run, positions: list[int]) -> Points:
 
 def filled(run: Run, points: Points) -> list[int | None]:
     """The position of the run's cell at each point: the last, since a mean ends its repeats."""
-    return [next((p for p in reversed(point) if p in run.cells), None) for point in points]
+    found: list[int | None] = [None] * len(points)
+    for index, point in enumerate(points):
+        for position in point:
+            if position in run.cells:
+                found[index] = position
+    return found
 
 
 def entry_at(run: Run, positions: list[int | None], quantity: Quantity) -> Entry:
@@ -148,5 +153,7 @@ def entry_at(run: Run, positions: list[int | None], quantity: Quantity) -> Entry
 
 
 def stated_unit(run: Run, quantity: Quantity) -> str:
-    texts = (*run.meaning.unit_texts, "" if run.down else run.unit_after)
-    return next((text for text in texts if unit_of(text, quantity.unit.dimension)), "")
+    for text in (*run.meaning.unit_texts, "" if run.down else run.unit_after):
+        if text and unit_of(text, quantity.unit.dimension):
+            return text
+    return ""

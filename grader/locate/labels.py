@@ -1,4 +1,4 @@
-"""What a header says: which quantities it may name, in which unit, for which section."""
+"""Read headers by a rubric's vocabulary."""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -8,42 +8,14 @@ from itertools import product
 from grader.locate import words as general
 from grader.locate.label_units import Split, splits
 from grader.locate.lexicon import OTHER_CASE, Lexicon, Phrase, Word, phrase
+from grader.locate.meaning import SURE, Meaning
 from grader.locate.section_names import SectionNames
 from grader.rubric.model import Quantity, Rubric
 from grader.units import NONE, Dimension, any_unit, is_unit, unit_of
 
-SURE = 0.7
-"""A label that scores this is taken at its word. A weaker one needs the numbers to agree."""
 _DERIVATIVE = re.compile(r"\b[dδ]\s?\(?\w+\)?\s*/\s*[dδ]\s?[^\W\dm]|∂")
 _STATED_FIGURE = re.compile(r"[^\W\d]{1,9}\s*=\s*\d[\d.,]*")
 _OVER_ITSELF = re.compile(r"([^\W\d]\w{0,8}\u0307?)\W{0,3}/\s*\(?\1(?![\w\u0307]|\s\w)")
-
-
-@dataclass
-class Meaning:
-    text: str = ""
-    scores: dict[str, float] = field(default_factory=dict)
-    units: dict[str, str] = field(default_factory=dict)
-    """For each quantity, the unit in the label that suits it."""
-    unit_texts: tuple[str, ...] = ()
-    sections: frozenset[str] = frozenset()
-    words: frozenset[str] = frozenset()
-    best: float = 0.0
-    bare_uncertainty: bool = False
-    """It says "±" or "uncertainty", and not of what."""
-    relative: bool = False
-    scratch: bool = False
-
-    def score(self, id: str) -> float:
-        return self.scores.get(id, 0.0)
-
-    @property
-    def likeliest(self) -> str:
-        return max(self.scores, key=self.score, default="")
-
-    @property
-    def is_mean(self) -> bool:
-        return bool(self.words & general.MEAN)
 
 
 @dataclass

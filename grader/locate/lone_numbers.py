@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from grader.locate.entries import Entry, make_entry
-from grader.locate.labels import Meaning
+from grader.locate.meaning import Meaning
 from grader.locate.runs import Run
 from grader.locate.scalars import spread_cell
 from grader.locate.survey import Survey

@@ -1,13 +1,12 @@
 """Give each quantity that has a single value its cell, by the number first and the label next."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from grader.locate.agreement import CLOSE, PROOF
 from grader.locate.constants import likeliest_constants
 from grader.locate.entries import Entry
-from grader.locate.labels import SURE
 from grader.locate.lone_numbers import LoneNumber, lone_numbers
+from grader.locate.meaning import SURE
 from grader.locate.model import Part
 from grader.locate.survey import Survey
 from grader.rubric.chain import Chain
@@ -101,7 +100,7 @@ class _Search:
             if numbers == PROOF or (numbers and is_named and backing >= 0):
                 if by_label or not self._is_rather_anothers(part, quantity, number):
                     ranked.append(
-                        (label + backing + numbers, number, replace(entry, sure=max(label, SURE)))
+                        (label + backing + numbers, number, entry.but(sure=max(label, SURE)))
                     )
             elif by_label and is_named and self._may_be_wrong(part, quantity, number):
                 ranked.append((label + backing, number, entry))

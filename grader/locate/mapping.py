@@ -7,7 +7,7 @@ from typing import NamedTuple
 from grader.errors import LabgradeError
 from grader.locate.entries import Entry, make_entry
 from grader.locate.frames import stated_unit
-from grader.locate.labels import Meaning
+from grader.locate.meaning import Meaning
 from grader.locate.runs import Run
 from grader.locate.survey import Survey
 from grader.rubric.amounts import amount

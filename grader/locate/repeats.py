@@ -32,9 +32,7 @@ def reading_entry(survey: Survey, run: Run, points: Points, quantity: Quantity) 
     if len(repeats) < 2 or all(repeat.values == repeats[0].values for repeat in repeats):
         return entry
     unit = next((repeat.stated_unit for repeat in repeats if repeat.stated_unit), "")
-    return mean_of(
-        tuple(replace(r.read_in(unit), stated_unit=unit) if unit else r for r in repeats)
-    )
+    return mean_of(tuple(r.read_in(unit).but(stated_unit=unit) if unit else r for r in repeats))
 
 
 def _below(run: Run, points: Points, quantity: Quantity) -> list[Entry]:

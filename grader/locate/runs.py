@@ -7,7 +7,8 @@ from itertools import pairwise
 
 from msgspec.structs import replace
 
-from grader.locate.labels import SURE, Meaning, Vocabulary
+from grader.locate.labels import Vocabulary
+from grader.locate.meaning import SURE, Meaning
 from grader.locate.words import INDEX
 from grader.sheets.addresses import Place
 from grader.sheets.model import Cell, Position, Sheet

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 import msgspec
 
 from grader.locate.entries import Entry, make_entry
-from grader.locate.labels import SURE, Meaning, Vocabulary
+from grader.locate.labels import Vocabulary
+from grader.locate.meaning import SURE, Meaning
 from grader.locate.prose import statements
 from grader.locate.runs import Run
 from grader.rubric.model import Quantity

@@ -35,7 +35,7 @@ class SectionNames:
         if all(self._first_words.isdisjoint(word) for word in found):
             return sections, found
         for words, section in self.labels:
-            # "m3" is no manometer, and task 1a is not the tap 1A.
+            # The unit "m3" is not the label "M 3", nor is task 1a the label "1A".
             least = OTHER_CASE if len(words) < 3 else 0
             for start in range(len(found) - len(words) + 1):
                 if (

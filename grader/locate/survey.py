@@ -5,7 +5,8 @@ from collections import defaultdict
 from functools import cached_property
 
 from grader.locate.entries import Entry
-from grader.locate.labels import SURE, vocabulary
+from grader.locate.labels import vocabulary
+from grader.locate.meaning import SURE
 from grader.locate.regrouping import regrouped
 from grader.locate.reshaping import reshaped
 from grader.locate.runs import Run, find_runs
@@ -71,8 +72,10 @@ class Survey:
 
     def beside(self, run: Run, shift: int, position: int) -> Run | None:
         """The run `shift` lines away that has a cell at this position."""
-        others = self._parallel.get((run.sheet, run.down, run.line + shift), ())
-        return next((other for other in others if position in other.cells), None)
+        for other in self._parallel.get((run.sheet, run.down, run.line + shift), ()):
+            if position in other.cells:
+                return other
+        return None
 
     def run_through(self, place: Place, down: bool) -> Run | None:
         sheet, row, column = place
@@ -93,16 +96,25 @@ class Survey:
 
     def gaps_between(self, run: Run, line: int, position: int) -> int:
         """How many empty lines part a run from another line of its sheet."""
-        cells = self.sheets[run.sheet].cells
         between = range(min(run.line, line) + 1, max(run.line, line))
         if run.first in run.moved:
             return 0
         if len(between) > 60:
             return len(between)
-        spots = (position, position + 1, run.header)
-        return sum(
-            all(((p, x) if run.down else (x, p)) not in cells for p in spots) for x in between
-        )
+        empty = set(between)
+        for spot in (position, position + 1, run.header):
+            empty = empty - self._filled[run.sheet, run.down, spot]
+        return len(empty)
+
+    @cached_property
+    def _filled(self) -> dict[tuple[str, bool, int], set[int]]:
+        """For each row the columns that have a cell in it, and for each column the rows."""
+        found = defaultdict(set)
+        for name, sheet in self.sheets.items():
+            for row, column in sheet.cells:
+                found[name, True, row].add(column)
+                found[name, False, column].add(row)
+        return found
 
     @cached_property
     def lookup_tables(self) -> set[Run]:

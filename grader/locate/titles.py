@@ -1,8 +1,10 @@
 """Which section a place belongs to, by the nearest title above it or by its sheet's name."""
 
+from functools import cache
 from typing import NamedTuple
 
-from grader.locate.labels import SURE, Vocabulary
+from grader.locate.labels import Vocabulary
+from grader.locate.meaning import SURE
 from grader.sheets.addresses import Place
 from grader.sheets.model import Sheet
 from grader.units import is_unit
@@ -32,11 +34,13 @@ class Titles:
         self._titles = {sheet.name: _titles(sheet, vocabulary) for sheet in sheets}
         self._names = {sheet.name: vocabulary.meaning(sheet.name).sections for sheet in sheets}
 
-    def hint(self, place: Place, among: frozenset[str]) -> Hint:
+        self.hint = cache(self._hint)
+
+    def _hint(self, place: Place, among: frozenset[str]) -> Hint:
         name, row, column = place
         named = self._names[name] & among
         best, least = Hint(named, 0.8) if len(named) == 1 else Hint(), float("inf")
-        left, right = self._table_edges(place)
+        left, right = self._table_edges(place) if self._titles[name] else (0, 0)
         for title in self._titles[name]:
             if title.row > row or title.left > right or not title.sections & among:
                 continue

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from grader.locate.blocks import Block
 from grader.locate.entries import Entry
-from grader.locate.labels import SURE, Meaning
+from grader.locate.meaning import SURE, Meaning
 from grader.locate.model import Part
 from grader.locate.spares import UNNAMED, Spare
 from grader.locate.survey import Survey
@@ -67,7 +67,7 @@ class _Case:
                 # A lone result on another sheet has only its label to speak for it.
                 (stray,) = block.entries
                 entries = self.entries[stray.quantity.id]
-                entries[entries.index(stray)] = replace(stray, sure=min(stray.sure, UNNAMED))
+                entries[entries.index(stray)] = stray.but(sure=min(stray.sure, UNNAMED))
         spares = {
             s.places: s
             for block in self.blocks

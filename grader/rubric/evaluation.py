@@ -3,7 +3,6 @@
 import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from functools import lru_cache
 from itertools import repeat
 
@@ -14,6 +13,7 @@ Vector = list[float]
 """One number for each point, or a single one for them all. NaN stands for no value."""
 Values = Mapping[str, Sequence[Number]]
 _Compiled = Callable[[Values, int], Number]
+_AtOnce = Callable[[Values], Sequence[Number]]
 
 NAN = math.nan
 _FAILURES = (ArithmeticError, ValueError, TypeError, IndexError)
@@ -29,21 +29,24 @@ def at(vector: Sequence[float], point: int) -> float:
 
 
 def known(vector: Sequence[float]) -> bool:
-    return any(x == x for x in vector)
+    return not all(map(math.isnan, vector))
 
 
 def evaluate(tree: Tree, values: Values) -> list[Number]:
     """NaN wherever the formula has no finite real value."""
-    function, varying = _compile(tree)
-    is_plain = all(type(values[name][0]) is float for name in varying)
-    if is_plain and (whole := _at_once(tree)):
-        with suppress(*_FAILURES):
-            result = whole(values)
-            if type(total := sum(result)) is float and math.isfinite(total):
-                return list(result)
+    function, varying, at_once = _prepared(tree)
     size = 1
     for name in varying:
-        size = max(size, len(values[name]))
+        vector = values[name]
+        size = max(size, len(vector))
+        at_once = at_once if type(vector[0]) is float else None
+    if at_once and size > 1:
+        try:
+            result = at_once(values)
+            if type(total := sum(result)) is float and math.isfinite(total):
+                return list(result)
+        except _FAILURES:
+            pass
     return [_guarded(function, values, point) for point in range(size)]
 
 
@@ -125,7 +128,11 @@ def _operation(tree: Tree, parts: list[_Compiled]) -> _Compiled:
 
 
 @lru_cache(maxsize=20000)
-def _at_once(tree: Tree) -> Callable[[Values], Sequence[Number]] | None:
+def _prepared(tree: Tree) -> tuple[_Compiled, tuple[str, ...], _AtOnce | None]:
+    return *_compile(tree), _at_once(tree)
+
+
+def _at_once(tree: Tree) -> _AtOnce | None:
     """Plain arithmetic on whole vectors, which is quicker but fails for all points if for one."""
     if tree[0] == "number":
         constant = tree[1:]
