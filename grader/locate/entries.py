@@ -1,5 +1,7 @@
 """A student's numbers as one quantity, converted to the rubric's unit."""
 
+import math
+from functools import lru_cache
 from itertools import pairwise
 from statistics import median
 from typing import Any
@@ -12,6 +14,9 @@ from grader.rubric.model import Quantity
 from grader.sheets.addresses import Place, address, ranges
 from grader.sheets.model import Cell
 from grader.units import NONE, any_unit, unit_of, with_power_reversed
+
+# Far beyond any lab's numbers, and small enough that their squares' squares do not overflow.
+_SMALLEST, _LARGEST = 1e-30, 1e30
 
 
 class Entry(Struct, frozen=True, eq=False):
@@ -168,11 +173,14 @@ def _converted(
         value = cell.number * scale
         if found.offset != own.offset and not quantity.is_uncertainty:
             value = found.convert(cell.number, own)
+        if not _SMALLEST < abs(value) < _LARGEST:
+            value = math.copysign(_LARGEST, value) if abs(value) > 1 else 0.0
         values.append(abs(value) if quantity.keys.magnitude else value)
         steps.append(step * abs(scale))
     return values, steps
 
 
+@lru_cache(maxsize=512)
 def _steps(cells: tuple[Cell | None, ...], each_alone: bool) -> Vector:
     """A file drops trailing zeros, so 0.03 among 0.0412 and 0.0355 is good to four places.
 

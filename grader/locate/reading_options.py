@@ -70,7 +70,11 @@ class ReadingOptions:
             return [(named.sure, named)]
         if quantity.keys.once and not any(score > 0.5 for score, _ in found):
             found += self._stated_once(quantity, frame)
-        if self.by_numbers and not found:
+        # What lies behind a shared reading is sought by its numbers only once that is found.
+        is_behind = any(
+            quantity.id in q.inputs and q.keys.shared for q in self.section.readings.values()
+        )
+        if self.by_numbers and not found and not is_behind:
             lead = frame.lead
             beside = (self.survey.beside(lead, shift, frame.points[0][0]) for shift in range(-4, 6))
             nameless = [run for run in beside if run and is_nameless(run)]

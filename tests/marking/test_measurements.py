@@ -4,7 +4,7 @@ import pytest
 
 from grader import check
 from tests.conftest import EXAMPLES, assert_flawless, column, errors, findings
-from tests.synthetic import team
+from tests.synthetic import grid, lay_out, team
 
 
 @pytest.mark.parametrize(
@@ -91,3 +91,12 @@ def test_deductions_add_up_to_the_points_lost():
     result = check(EXAMPLES / "readings-only.xlsx")
     lost = sum(finding.deduction for finding in result.findings)
     assert lost == pytest.approx(result.max_score - result.score, abs=1e-9)
+
+
+@pytest.mark.parametrize("number", [1e300, 1e-300])
+@pytest.mark.parametrize("name", ["t", "v", "u_Q", "u_lambda"])
+def test_an_absurd_number_is_a_finding_and_no_crash(mark_cells, name, number):
+    tables = team()
+    cells = grid(tables) | {lay_out(tables)[1]["laminar", name, 2]: number}
+    result = mark_cells(cells)
+    assert [f for f in result.findings if f.section == "laminar" and 3 in f.points]
