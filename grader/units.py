@@ -132,6 +132,7 @@ _REWRITES = [
         (r"\*\*|[\^{}]", ""),
     )
 ]
+_PINT_PRODUCT = r"(?:[^\W\d]+(?:(?:\^|\*\*)-?\d)?(?:[ */]|$)){1,6}"
 _FACTOR = re.compile(r"1e(-?\d{1,2})|([^\W\d_]+|[%€$]|1(?!\d))(-?\d(?!\d))?|([/()])|[\s*·⋅∙•×._]")
 
 
@@ -198,7 +199,7 @@ def any_unit(text: str) -> Unit | None:
         return _STRICT.get(text, listed[0])
     text = re.sub(r"(?<=[^\W\d])(-?\d)", r"^\1", re.sub("[·⋅]", "*", _plain(text)))
     # Pint evaluates what it parses, so it is given no arithmetic beyond small powers.
-    if not re.fullmatch(r"(?:[^\W\d]+(?:(?:\^|\*\*)-?\d)?(?:[ */]|$)){1,6}", text[:60]):
+    if len(text) > 60 or not re.fullmatch(_PINT_PRODUCT, text):
         return None
     registry = _pint_registry()
     try:
@@ -209,7 +210,13 @@ def any_unit(text: str) -> Unit | None:
     if not powers.keys() <= set(_BASES):
         return None
     dimension = tuple(powers.get(base, 0) for base in _BASES)
-    return Unit(one.magnitude - zero.magnitude, dimension, zero.magnitude)
+    unit = Unit(one.magnitude - zero.magnitude, dimension, zero.magnitude)
+    return unit if _is_usable(unit) else None
+
+
+def _is_usable(unit: Unit) -> bool:
+    """Stacked powers can take a scale beyond what a float holds."""
+    return 0 < abs(unit.scale) < math.inf
 
 
 @cache
@@ -251,7 +258,7 @@ def _compose(text: str) -> tuple[Unit, ...]:
             factors.append([_raised(unit, power) for unit in units])
     if len(factors) <= 1:
         return tuple(factors[0]) if factors else ()
-    return tuple(_multiplied(units) for units in product(*factors))
+    return tuple(filter(_is_usable, map(_multiplied, product(*factors))))
 
 
 def _raised(unit: Unit, power: int) -> Unit:

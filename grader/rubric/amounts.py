@@ -27,4 +27,7 @@ def amount(given: float | str, unit: str) -> float:
         raise LabgradeError("rubric.unit", unit=text if wanted else unit)
     if found.dimension != wanted.dimension:
         raise LabgradeError("rubric.unit-kind", found=text, wanted=unit)
-    return float(f"{found.convert(number, wanted):.14g}")
+    converted = float(f"{found.convert(number, wanted):.14g}")
+    if not math.isfinite(converted):
+        raise LabgradeError("rubric.amount", text=given)
+    return converted

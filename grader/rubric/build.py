@@ -148,7 +148,7 @@ def _scope(
             if needed not in visible and needed not in elsewhere:
                 with place("sections", quantity.section, "quantities", name):
                     raise LabgradeError.unknown("rubric.name", needed, [*visible, *elsewhere])
-            if "." in needed:
+            if "." in needed and needed in elsewhere:
                 other, _, wanted = needed.rpartition(".")
                 earlier[other].exported.add(wanted)
         needs[name] = [needed for needed in _needs(quantity) if needed in visible]
@@ -160,21 +160,25 @@ def _scope(
     except CycleError as error:
         with place("sections", id, "quantities", error.args[1][0]):
             raise LabgradeError("rubric.cycle", names=" → ".join(error.args[1])) from None
-    order: dict[str, None] = {}
-
-    def add(name: str) -> None:
-        for needed in needs[name]:
-            if needed not in order:
-                add(needed)
-        order[name] = None
-
-    for name in visible:
-        if name in needs and not visible[name].is_uncertainty:
-            add(name)
+    order = _inputs_first(
+        [name for name in visible if name in needs and not visible[name].is_uncertainty], needs
+    )
     rank = {name: index for index, name in enumerate(order)}
     spreads = [visible[name] for name in needs if name not in order]
     spreads.sort(key=lambda u: rank.get(u.keys.uncertainty_of[0], len(rank)))
     return {name: visible[name] for name in (*order, *(u.id for u in spreads))}
+
+
+def _inputs_first(wanted: list[str], needs: dict[str, list[str]]) -> dict[str, None]:
+    """Depth first, without recursion, which a long chain of formulas would exhaust."""
+    order: dict[str, None] = {}
+    stack = wanted[::-1]
+    while stack:
+        if lacking := [name for name in needs[stack[-1]] if name not in order]:
+            stack.append(lacking[0])
+        else:
+            order[stack.pop()] = None
+    return order
 
 
 def _check_mentions(rubric: Rubric) -> None:

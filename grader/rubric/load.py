@@ -79,10 +79,11 @@ def read_document(text: str) -> Document:
         raise RubricError(("format",), Message("rubric.format", supported=FORMAT))
     if "extends" not in document:
         return document
-    if document["extends"] not in shipped():
+    if (parent := document["extends"]) not in shipped():
+        name = parent if isinstance(parent, str) else "…"  # a table may be too deep to print
         with place("extends"):
-            raise LabgradeError.unknown("rubric.parent", str(document["extends"]), shipped())
-    return dict(_merged(read_document(rubric_text(document["extends"])), document))
+            raise LabgradeError.unknown("rubric.parent", name, shipped())
+    return dict(_merged(read_document(rubric_text(parent)), document))
 
 
 def _merged(base: Any, changes: Any) -> Any:
