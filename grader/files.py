@@ -1,12 +1,15 @@
 """Write a file whole or not at all."""
 
 import os
+import sys
+import time
 from contextlib import suppress
 from pathlib import Path
 
 from grader.errors import LabgradeError
 
 PARTIAL = ".partial"
+_PAUSES = (0.02, 0.1, 0.3) if sys.platform == "win32" else ()
 
 
 def write_atomically(path: Path, data: bytes) -> None:
@@ -14,10 +17,11 @@ def write_atomically(path: Path, data: bytes) -> None:
     if path.exists() and not path.is_file() and not path.is_dir():
         path.write_bytes(data)  # a device or a pipe must not be replaced by a file
         return
-    partial = path.parent / f".{path.name[:100]}.{os.getpid()}{PARTIAL}"
+    # Short, so that it fits wherever the file itself fits under Windows' limit on paths.
+    partial = path.parent / f".{path.name[:8]}.{os.getpid()}{PARTIAL}"
     try:
         partial.write_bytes(data)
-        partial.replace(path)
+        _replace(partial, path)
     except OSError as error:
         raise LabgradeError(
             "call.cannot-write", file=path, reason=error.strerror or error
@@ -25,3 +29,13 @@ def write_atomically(path: Path, data: bytes) -> None:
     finally:
         with suppress(OSError):
             partial.unlink(missing_ok=True)
+
+
+def _replace(partial: Path, path: Path) -> None:
+    """On Windows a virus scanner or OneDrive holds a fresh file for a moment."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            partial.replace(path)
+            return
+        time.sleep(pause)
+    partial.replace(path)

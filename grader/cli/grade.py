@@ -68,7 +68,7 @@ def grade(
     downloads = tuple(filter(None, (moodle_worksheet, canvas_gradebook)))
     with options.short_errors(language):
         for path in downloads:
-            if path.name in OUTPUTS and path.resolve().parent == out.resolve():
+            if path.name.lower() in OUTPUTS and path.resolve().parent == out.resolve():
                 raise LabgradeError("cohort.download-in-out", file=path)
         moodle = MoodleWorksheet(moodle_worksheet) if moodle_worksheet else None
         canvas = CanvasGradebook(canvas_gradebook, canvas_assignment) if canvas_gradebook else None

@@ -7,6 +7,7 @@ from pathlib import Path
 from grader.cohort import gradebook, overrides
 from grader.cohort.class_page import Suspicion, render_class_page
 from grader.cohort.copies import find_copies
+from grader.cohort.leftovers import keep_only
 from grader.cohort.platforms import CanvasGradebook, Filled, MoodleWorksheet, moodle_feedback
 from grader.cohort.run import Cohort
 from grader.cohort.tables import csv_bytes
@@ -54,6 +55,11 @@ def write_outputs(
         makers["canvas-gradebook.csv"] = lambda: _noted(
             canvas.fill(rows), "Canvas", written, language
         )
+    try:
+        if removed := keep_only(out, makers.keys() - {overrides.FILE}):
+            written.notes.append(say("cohort.outdated", language, files=removed))
+    except LabgradeError as error:
+        written.failures.append(error.message.render(language))
     for name, make in makers.items():
         try:
             write_atomically(out / name, make())
@@ -64,12 +70,15 @@ def write_outputs(
         count := sum(not row.needs_teacher and not row.review.grade for row in rows)
     ):
         written.notes.append(say("cohort.provisional", language, count=count))
+    if (moodle or canvas) and cohort.regraded:
+        written.notes.append(say("cohort.regraded", language, names="; ".join(cohort.regraded)))
     return written
 
 
 def _noted(filled: Filled, platform: str, written: Written, language: Language) -> bytes:
     for key, names in (
         ("without-submission", filled.without_submission),
+        ("ambiguous", filled.ambiguous),
         ("without-row", filled.without_row),
     ):
         if names:

@@ -5,6 +5,8 @@ import html
 import io
 import re
 import zipfile
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -31,6 +33,14 @@ class Filled:
     data: bytes = b""
     without_submission: list[str] = field(default_factory=list)
     without_row: list[str] = field(default_factory=list)
+    ambiguous: list[str] = field(default_factory=list)
+
+    def only(self, found: list[Row], name: str, has_namesake: bool) -> Row | None:
+        """A grade is never given on a guess."""
+        if len(found) == 1 and not has_namesake:
+            return found[0]
+        (self.ambiguous if found else self.without_submission).append(name)
+        return None
 
 
 class MoodleWorksheet:
@@ -52,25 +62,31 @@ class MoodleWorksheet:
         cells = [{key: line[index] for key, index in self.columns.items()} for line in lines]
         groups = {_squeezed(cell.get("group", "")) for cell in cells}
         # A group's folder has the group's number, which may equal some participant's.
-        by_group = {
-            _squeezed(row.owner.name): row
-            for row in submissions
-            if _squeezed(row.owner.name) in groups
-        }
-        by_number = {
-            row.owner.number: row
+        by_group = _grouped((_squeezed(row.owner.name), row) for row in submissions)
+        by_number = _grouped(
+            (row.owner.number, row)
             for row in submissions
             if row.owner.platform == "moodle" and _squeezed(row.owner.name) not in groups
-        }
-        by_name = _by_name([row for row in submissions if not row.owner.platform])
+        )
+        by_name = _by_name(submissions)
+        people = Counter(folded(cell.get("name", "")) for cell in cells)
+        spellings = {folded(cell.get("group", "")) for cell in cells}
         for line, cell in zip(lines, cells, strict=True):
             group, name = cell.get("group", ""), cell.get("name", "")
-            row = by_number.get(re.sub(r"\D", "", cell["id"])) or (
-                by_group.get(_squeezed(group)) if group else None
+            # "Team 1.2" and "Team 12" are alike once squeezed.
+            of_group = [
+                row
+                for row in (by_group.get(_squeezed(group), []) if group else [])
+                if folded(row.owner.name) not in spellings - {folded(group)}
+            ]
+            sure = by_number.get(re.sub(r"\D", "", cell["id"])) or of_group
+            named = [] if sure else by_name.get(folded(name), [])
+            row = filled.only(
+                sure or named or by_name.get(folded(group), []),
+                name or cell["id"],
+                bool(named) and people[folded(name)] > 1,
             )
-            row = row or by_name.get(folded(name)) or by_name.get(folded(group))
             if row is None:
-                filled.without_submission.append(name or cell["id"])
                 continue
             used.add(row.id)
             if (grade := _scaled(row, number_in(cell["most"]))) is not None:
@@ -116,12 +132,15 @@ class CanvasGradebook:
 
     def fill(self, submissions: list[Row]) -> Filled:
         filled, used = Filled(), set()
-        by_number = {row.owner.number: row for row in submissions if row.owner.platform == "canvas"}
-        by_name = _by_name([row for row in submissions if not row.owner.platform])
+        by_number = _grouped(
+            (row.owner.number, row) for row in submissions if row.owner.platform == "canvas"
+        )
+        by_name = _by_name(submissions)
+        people = Counter(folded(line[0]) for line in self._students())
         for line in self._students():
-            row = by_number.get(line[self.id].strip()) or by_name.get(folded(line[0]))
+            sure, name = by_number.get(line[self.id].strip()), folded(line[0])
+            row = filled.only(sure or by_name.get(name, []), line[0], not sure and people[name] > 1)
             if row is None:
-                filled.without_submission.append(line[0])
                 continue
             used.add(row.id)
             if (grade := _scaled(row, number_in(self.most))) is not None:
@@ -134,15 +153,23 @@ class CanvasGradebook:
 def moodle_feedback(submissions: list[Row], reports: Path) -> bytes:
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        for row in submissions:
+        # A report that could not be written may still be the one of an earlier run.
+        for row in (row for row in submissions if not row.outcome.write_error):
             for ending in ("html", "xlsx"):
                 path = reports / f"{row.report}.{ending}"
                 if row.owner.folder and not row.needs_teacher and path.exists():
                     archive.writestr(
                         f"{row.owner.folder}/labgrade-{row.result.lab or 'report'}.{ending}",
-                        path.read_bytes(),
+                        _report(path),
                     )
     return file.getvalue()
+
+
+def _report(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise LabgradeError("cohort.table", file=path, reason=error.strerror) from None
 
 
 def _scaled(row: Row, most: float | None) -> str | None:
@@ -164,13 +191,17 @@ def _comment(row: Row, language: Language) -> str:
     return f'<p class="labgrade">{text}</p>'
 
 
-def _by_name(rows: list[Row]) -> dict[str, Row]:
-    """Plain files by each name that only one of them has."""
-    called: dict[str, list[Row]] = {}
-    for row in rows:
-        for name in names_of(row.result.file):
-            called.setdefault(name, []).append(row)
-    return {name: found[0] for name, found in called.items() if len(found) == 1}
+def _by_name(rows: list[Row]) -> dict[str, list[Row]]:
+    """Plain files by each name that they may go by."""
+    plain = (row for row in rows if not row.owner.platform)
+    return _grouped((name, row) for row in plain for name in names_of(row.result.file))
+
+
+def _grouped(pairs: Iterable[tuple[str, Row]]) -> dict[str, list[Row]]:
+    found: dict[str, list[Row]] = {}
+    for key, row in pairs:
+        found.setdefault(key, []).append(row)
+    return found
 
 
 def _squeezed(name: str) -> str:

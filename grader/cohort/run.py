@@ -2,21 +2,20 @@
 
 import os
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from grader.cohort import overrides
 from grader.cohort.assignments import read_assignments
+from grader.cohort.leftovers import keep_only
 from grader.cohort.marking import Outcome, Task, mark_file
 from grader.cohort.previous import stored_readings
 from grader.cohort.readings import Readings
 from grader.cohort.sources import Source, find_sources
 from grader.cohort.submissions import Row, gather
-from grader.cohort.teams import names_of, report_names, submission_id
+from grader.cohort.teams import folded, names_of, owner_of, report_names, submission_id
 from grader.cohort.workers import run_all
 from grader.errors import LabgradeError
-from grader.files import PARTIAL
 from grader.guarded import Request
 from grader.messages import Message
 from grader.rubric.load import load_rubric, shipped
@@ -47,6 +46,8 @@ class Cohort:
     earlier: list[tuple[str, str, Readings]]
     """Earlier years' files, each with its lab and its readings."""
     problems: list[str] = field(default_factory=list)
+    regraded: list[str] = field(default_factory=list)
+    """The submissions whose grade the teacher gave outright."""
 
 
 def mark_class(plan: Plan, progress: Progress) -> Cohort:
@@ -56,6 +57,9 @@ def mark_class(plan: Plan, progress: Progress) -> Cohort:
         for path in (plan.out, *plan.previous, *plan.teachers_files, plan.assignments)
         if path
     }
+    reports = plan.out / "reports"
+    if plan.source.resolve().is_relative_to(reports.resolve()):
+        raise LabgradeError("cohort.input-in-reports", path=plan.source)
     sources = _unique(find_sources(plan.source, excluded))
     if not sources:
         raise LabgradeError("cohort.empty", path=plan.source)
@@ -64,8 +68,10 @@ def mark_class(plan: Plan, progress: Progress) -> Cohort:
             raise LabgradeError("cohort.no-input", path=folder)
     _refuse_bad_request(plan.request)
     names = report_names([source.name for source in sources])
-    tasks, problems = _tasks(plan, sources, names)
-    reports = _prepared(plan.out)
+    stated, problems = overrides.read_overrides(plan.out / overrides.FILE)
+    tasks = _tasks(plan, sources, names, stated, problems)
+    endings = ("html", "json", "xlsx") if plan.marked_workbooks else ("html", "json")
+    keep_only(reports, (f"{name}.{ending}" for name in names.values() for ending in endings))
     earlier = [
         (folder, source)
         for folder in plan.previous
@@ -75,10 +81,18 @@ def mark_class(plan: Plan, progress: Progress) -> Cohort:
         [*tasks, *(Task(source, plan.request) for _, source in earlier)], plan, progress
     )
     rows = gather(outcomes[: len(tasks)], names)
-    for name in set(names.values()) - {row.report for row in rows}:
-        for ending in ("html", "json", "xlsx"):
-            with suppress(OSError):
-                (reports / f"{name}.{ending}").unlink()
+    matched, unmatched = overrides.match_overrides(stated, {row.id: _aliases(row) for row in rows})
+    rows = _with_overrides(rows, matched, tasks, plan)
+    problems += unmatched + _overlooked(plan.out, sources, rows)
+    keep_only(
+        reports,
+        (
+            f"{row.report}.{ending}"
+            for row in rows
+            for ending in endings
+            if ending != "xlsx" or row.result.status != "unreadable"
+        ),
+    )
     labs = {row.result.lab for row in rows if row.result.lab}
     rubrics = {
         lab: load_rubric(plan.request.lab or lab)
@@ -98,9 +112,41 @@ def mark_class(plan: Plan, progress: Progress) -> Cohort:
         )
         old += [one for one in stored if one[0] not in known]
     texts = [problem.render(language) for problem in problems]
-    return Cohort(
-        rows, rubrics, old, texts + [text for row in rows for text in row.outcome.problems]
-    )
+    texts += [text for row in rows for text in row.outcome.problems]
+    return Cohort(rows, rubrics, old, texts, [id for id in matched if matched[id].grade])
+
+
+def _aliases(row: Row) -> list[str]:
+    """A team's row for a second lab answers only to its own name."""
+    file = row.result.file
+    return names_of(file) if row.id == submission_id(file) else [folded(row.id)]
+
+
+def _with_overrides(
+    rows: list[Row], matched: dict[str, overrides.Override], tasks: list[Task], plan: Plan
+) -> list[Row]:
+    """Which files are the rows is known only after marking, so a few are marked again."""
+    task_of = {task.source.name: task for task in tasks}
+    again = {
+        row.id: replace(task, override=matched.get(row.id))
+        for row in rows
+        if (task := task_of[row.result.file]).override != matched.get(row.id)
+    }
+    outcomes = dict(zip(again, _marked([*again.values()], plan, lambda *_: None), strict=True))
+    return [replace(row, outcome=outcomes.get(row.id, row.outcome)) for row in rows]
+
+
+def _overlooked(out: Path, sources: list[Source], rows: list[Row]) -> list[Message]:
+    """What the teacher may think was used, and was not."""
+    found = [
+        Message("cohort.overrides-elsewhere", file=name)
+        for name in ("overrides.xlsx", "overrides.xls", "overrides.ods", "overrides.numbers")
+        if (out / name).exists()
+    ]
+    owners = {row.owner.key for row in rows}
+    if names := [source.name for source in sources if owner_of(source.name).key not in owners]:
+        found.append(Message("cohort.skipped", names="; ".join(names)))
+    return found
 
 
 def _unique(sources: list[Source]) -> list[Source]:
@@ -131,11 +177,14 @@ def _refuse_bad_request(request: Request) -> None:
 
 
 def _tasks(
-    plan: Plan, sources: list[Source], names: dict[str, str]
-) -> tuple[list[Task], list[Message]]:
+    plan: Plan,
+    sources: list[Source],
+    names: dict[str, str],
+    stated: list[overrides.Override],
+    problems: list[Message],
+) -> list[Task]:
     aliases = {submission_id(source.name): names_of(source.name) for source in sources}
-    stated, problems = overrides.read_overrides(plan.out / overrides.FILE)
-    matched, unmatched = overrides.match_overrides(stated, aliases)
+    matched, _ = overrides.match_overrides(stated, aliases)
     assigned: dict[str, tuple[str, dict[str, float]]] = {}
     if plan.assignments:
         rubrics = [
@@ -162,19 +211,7 @@ def _tasks(
                 assigned.get(id),
             )
         )
-    return tasks, problems + unmatched
-
-
-def _prepared(out: Path) -> Path:
-    """The folder for reports, rid of what a killed run left half written."""
-    reports = out / "reports"
-    try:
-        reports.mkdir(parents=True, exist_ok=True)
-        for path in (*out.glob(f".*{PARTIAL}"), *reports.glob(f".*{PARTIAL}")):
-            path.unlink()
-    except OSError as error:
-        raise LabgradeError("call.cannot-write", file=reports, reason=error.strerror) from None
-    return reports
+    return tasks
 
 
 def _marked(tasks: list[Task], plan: Plan, progress: Progress) -> list[Outcome]:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path, PurePosixPath
 
+from grader.cohort.leftovers import RECORD
 from grader.errors import LabgradeError, UnreadableError
 from grader.sheets import limits
 from grader.sidecar import SUFFIX as SIDECAR
@@ -55,7 +56,7 @@ def find_sources(root: Path, excluded: set[Path]) -> list[Source]:
         if not root.exists():
             raise LabgradeError("cohort.no-input", path=root)
         if root.suffix.lower() != ".zip":
-            return [Source(root.name, root)]
+            return [Source(_shown(root.name), root)]
         try:
             return list(_in_zip(Source("", root)))
         except Exception:
@@ -65,8 +66,12 @@ def find_sources(root: Path, excluded: set[Path]) -> list[Source]:
 
 
 def _in_folder(root: Path, excluded: set[Path]) -> Iterator[Source]:
-    for folder, folders, files in os.walk(root):
+    closed: list[OSError] = []
+    for folder, folders, files in os.walk(root, onerror=closed.append):
         here = Path(folder)
+        if here.name == "reports" and RECORD in files:
+            folders.clear()
+            continue
         is_output = {"overrides.csv", "reports"} <= {*files, *folders} or here.resolve() in excluded
         skipped = OUTPUTS if is_output else frozenset()
         folders[:] = sorted(
@@ -76,11 +81,17 @@ def _in_folder(root: Path, excluded: set[Path]) -> Iterator[Source]:
             and name not in skipped
             and (here / name).resolve() not in excluded
         )
-        for name in sorted(files):
+        # A link to a folder is not followed, but taken as a file, so that it gets listed.
+        for name in sorted([*files, *(name for name in folders if (here / name).is_symlink())]):
             path = here / name
             if not _is_clutter(name) and name not in skipped and path.resolve() not in excluded:
-                shown = path.relative_to(root).as_posix().encode("utf-8", "surrogateescape")
-                yield from _unfolded(Source(_decoded(shown), path))
+                yield from _unfolded(Source(_shown(path.relative_to(root).as_posix()), path))
+    if closed:
+        raise LabgradeError("cohort.closed-folder", path=closed[0].filename)
+
+
+def _shown(name: str) -> str:
+    return _decoded(name.encode("utf-8", "surrogateescape"))
 
 
 def _unfolded(source: Source) -> Iterator[Source]:
@@ -95,7 +106,7 @@ def _unfolded(source: Source) -> Iterator[Source]:
 def _in_zip(source: Source) -> Iterator[Source]:
     members = _archive(source.path, source.members).infolist()[:_MOST_MEMBERS]
     for index, info in sorted(enumerate(members), key=lambda member: member[1].filename):
-        path = PurePosixPath(_member_name(info).replace("\\", "/"))
+        path = PurePosixPath(unicodedata.normalize("NFC", _member_name(info)).replace("\\", "/"))
         parts = [part for part in path.parts if part.strip("./")]
         if parts and not info.is_dir() and not any(map(_is_clutter, parts)):
             name = "/".join(filter(None, (source.name, *parts)))

@@ -23,6 +23,8 @@ def read_table(path: Path) -> TextTable:
         if not data.startswith((*signatures.ZIP, *signatures.XLS)):
             return read_rows(data)
         cells = read_bytes(data).sheets[0].cells
+    except PermissionError:
+        raise LabgradeError("cohort.table-locked", file=path) from None
     except OSError as error:
         raise LabgradeError("cohort.table", file=path, reason=error.strerror) from None
     except UnreadableError as error:

@@ -1,6 +1,7 @@
 """Whose file is whose, as far as its path tells."""
 
 import hashlib
+import os
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -87,6 +88,10 @@ def report_names(paths: list[str]) -> dict[str, str]:
 
 
 def _safe(name: str) -> str:
+    try:
+        os.fsencode(name)
+    except UnicodeEncodeError:
+        name = folded(name).encode("ascii", "replace").decode()
     name = re.sub(r"_assignsubmission_file_?", "", name)
     name = re.sub(r"[^\w.-]+", "_", name.replace("/", "--")).strip("._-")
     name = name.encode()[-_LONGEST_NAME:].decode(errors="ignore").strip("._-")
