@@ -4,6 +4,7 @@ import pytest
 
 from grader.authoring.validation import validate
 from grader.errors import LabgradeError
+from grader.locate.label_units import Split, splits
 from grader.rubric.amounts import amount
 from grader.rubric.load import load_rubric
 from grader.units import any_unit
@@ -57,3 +58,8 @@ def test_a_long_chain_of_formulas_loads_inputs_first(rubric_file):
 def test_a_dot_in_a_quantity_is_not_taken_for_a_section(rubric_file):
     rubric = load_rubric(rubric_file(f'{QUANTITIES}"a.b".value = 1\nq.formula = "a.b"'))
     assert rubric.sections["lengths"].quantities["a.b"].value == 1
+
+
+@pytest.mark.parametrize("label", ["t " + "_" * 80 + "?", "a1 " * 60 + "?"])
+def test_a_blank_to_fill_in_is_a_label_without_a_unit(label):
+    assert splits(label) == (Split(label),)

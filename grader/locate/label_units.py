@@ -13,6 +13,8 @@ _STATEMENT = re.compile(
     r"(?<=\S)\s+(?:for |dla |przy |at )?\S{1,4}\s*=\s*\d[\d.,]*\s*[^\s,;]*(?=,|$)"
 )
 _POWER_OF_TEN = re.compile(r"(?<=[^\s\[(])\s*[·×*x]\s*10(?:\^\(?([-−]?\d{1,2})\)?|(⁻?[²³⁴⁵⁶⁷⁸⁹]))")
+# Each text matches in one way only, or a blank to fill in, "t ______", would take years.
+_LONE_LETTERS = re.compile(r"[^\W\d](?:\d?(?:[\s_]++[^\W\d]|[\s_]+_(?![\s_]))\d?+)+|h1\s*-\s*h2")
 _NUMBERING = re.compile(r"^\s*\d{1,2}[.)]\s+")
 
 
@@ -81,7 +83,7 @@ def _trailing_unit(text: str) -> tuple[Split, ...]:
 
 def _is_unit(text: str) -> bool:
     """Stricter than the unit parser, which takes "w cm" or "1 zł/kWh" for products."""
-    lone_letters = re.fullmatch(r"[^\W\d](?:\d?[\s_]+[^\W\d]\d?)+|h1\s*-\s*h2", text)
+    lone_letters = _LONE_LETTERS.fullmatch(text)
     has_slash_left_out = re.fullmatch(r"(?:m[23]?|l)[_ ](?:s2?|h)", text)
     numbered = re.match(r"1(?![0e/])|[hHlL]_?\d|[A-Z]\d\s[mc]m|(?i:w|in)\s", text) or re.search(
         r"[\s_]1$", text
