@@ -6,9 +6,10 @@ from dataclasses import replace
 from grader.checks.findings import Cause, Issue
 from grader.checks.wording import fact_of, followers, mending, unexplained
 from grader.checks.workings import fault_working
-from grader.checks.worksheet import Fault, Node, Worksheet
+from grader.checks.worksheet import Fault, Node, Worksheet, alike
 from grader.locate.meaning import SURE
 from grader.messages import Message
+from grader.rubric.evaluation import at
 from grader.rubric.schema import Severity
 from grader.units import any_unit, named_unit
 
@@ -29,18 +30,32 @@ def report_mistakes(worksheets: list[Worksheet]) -> list[Issue]:
         fault.followed = (node.id, fault.entry.places) in followed
         for issue in _issues(sheet, node, fault, worksheets):
             found.setdefault((issue.code, issue.quantity, issue.cells, issue.mistake), issue)
-    return [*found.values(), *_likely_misread(list(found.values()))]
+    return [*found.values(), *_likely_misread(list(found.values()), worksheets)]
 
 
-def _likely_misread(issues: list[Issue]) -> Iterator[Issue]:
-    """Students make slips that have causes. Many whole columns without one are our misreading."""
+def _likely_misread(issues: list[Issue], worksheets: list[Worksheet]) -> Iterator[Issue]:
+    """Students make slips that have causes. Whole columns without one may be our misreading."""
     unexplained = [
         issue
         for issue in issues
         if (issue.code, issue.severity) == ("wrong-value", "error") and len(issue.points) > 2
     ]
-    if len({issue.quantity for issue in unexplained}) >= _FEWEST_TO_DOUBT:
+    sections = {issue.section for issue in unexplained}
+    if len({issue.quantity for issue in unexplained}) >= _FEWEST_TO_DOUBT or any(
+        _fits_theory_only_as_written(sheet) for sheet in worksheets if sheet.part.id in sections
+    ):
         yield Issue("needs-review", "warning", "", "", Message("review.unexplained"))
+
+
+def _fits_theory_only_as_written(sheet: Worksheet) -> bool:
+    """The student's results are near the theory, and those from what we took for readings far."""
+    trend = sheet.section.keys.trend
+    if not trend or not trend.theory:
+        return False
+    y, theory = sheet.nodes[trend.y], sheet.nodes[trend.theory]
+    return alike(y.own, theory.own, 0.6) and not any(
+        0.5 < x / (at(theory.right, point) or 1) < 2 for point, x in enumerate(y.right)
+    )
 
 
 def _issues(

@@ -12,7 +12,7 @@ from grader.locate.survey import Survey
 from grader.rubric.model import Quantity
 from grader.sheets.addresses import Place
 from grader.sheets.model import Cell
-from grader.units import unit_of
+from grader.units import is_unit, unit_of
 
 Points = tuple[tuple[int, ...], ...]
 """For each point its position in the table, or several where readings are repeated below."""
@@ -64,7 +64,11 @@ def _is_summary(survey: Survey, run: Run, position: int) -> bool:
         if other and other.kind == "text":
             meaning = survey.vocabulary.meaning(other.text)
             singles = (id for s in survey.rubric.worked if s.is_series for id in s.lone)
-            is_result = gaps < 2 and any(meaning.score(id) >= SURE for id in singles)
+            is_result = (
+                gaps < 2
+                and not is_unit(other.text)
+                and any(meaning.score(id) >= SURE for id in singles)
+            )
             is_listed = line == run.line - 1 and meaning.best >= 0.5
             if is_listed and not meaning.sections and survey.beside(run, -1, run.first):
                 return True  # a list of constants under the table

@@ -11,7 +11,7 @@ from grader.locate.survey import Survey
 from grader.rubric.model import Quantity
 from grader.sheets.addresses import Place
 from grader.sheets.model import Cell
-from grader.units import unit_of
+from grader.units import is_unit, unit_of
 
 _MOST_NUMBERS = 1500
 
@@ -87,6 +87,7 @@ def _in_cell(survey: Survey, place: Place, runs: list[tuple[Run, int]]) -> LoneN
         for run in labelled
         if not run.down and len(run.texts) > 2
         for text in run.texts
+        if not is_unit(text)
     ]
     units = [run.unit_after for run, _ in runs if not run.down]
     units += [text for meaning in meanings for text in meaning.unit_texts]

@@ -99,7 +99,9 @@ class ReadingOptions:
         once = quantity.keys.once and len(present) == 1 == len(
             run.cells.keys() & range(points[0][0], points[-1][-1] + 1)
         )
-        if len(present) >= max(2, 0.6 * len(points)) or once:
+        if quantity.keys.shared and len(present) < len(points) == len(run.cells):
+            present = []  # written once for the rows of all the series, so out of step with these
+        if len(present) >= max(2, 0.6 * len(points)) or (once and present):
             gaps = self.survey.gaps_between(lead, run.line, points[0][0])
             distance = (
                 0.015 * abs(run.line - lead.line)

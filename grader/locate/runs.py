@@ -46,6 +46,9 @@ class Run:
             return self.moved[position]
         return (self.sheet, position, self.line) if self.down else (self.sheet, self.line, position)
 
+    def cell_at(self, place: Place) -> Cell:
+        return next(cell for position, cell in self.cells.items() if self.place(position) == place)
+
     @property
     def first(self) -> int:
         return next(iter(self.cells))

@@ -23,10 +23,12 @@ class Survey:
         self.workbook, self.rubric = workbook, rubric
         self.sheets = {sheet.name: sheet for sheet in sheets}
         self.vocabulary = vocabulary(rubric)
-        self.runs: list[Run] = []
-        for sheet in sheets:
-            runs = reshaped(find_runs(sheet, self.vocabulary), sheet, self.vocabulary)
-            self.runs += regrouped(runs, sheet, rubric, self.vocabulary)
+        runs = [
+            run
+            for sheet in sheets
+            for run in reshaped(find_runs(sheet, self.vocabulary), sheet, self.vocabulary)
+        ]
+        self.runs = regrouped(runs, rubric, self.vocabulary)
         self.claimed: set[Place] = set()
         self.readings: set[Place] = set()
         self.in_series: set[Run] = set()

@@ -8,7 +8,17 @@ import pytest
 
 from grader import check
 from tests.conftest import assert_flawless, column, errors, findings
-from tests.synthetic import Item, calculate, grid, team, with_formula, write, write_csv, write_grid
+from tests.synthetic import (
+    Item,
+    calculate,
+    grid,
+    lay_out,
+    team,
+    with_formula,
+    write,
+    write_csv,
+    write_grid,
+)
 
 SERIES = ("laminar", "turbulent")
 
@@ -184,3 +194,17 @@ def test_unfindable_readings_go_to_review_and_a_sidecar_settles_them(tmp_path):
     assert column(result, "turbulent", "lambda")[0] == pytest.approx(
         calculate(team())["turbulent", "lambda", 0]
     )
+
+
+def test_results_that_fit_the_theory_better_than_our_reading_go_to_review(mark_cells):
+    tables = team()
+    del tables["laminar"]["dh"]
+    with_formula(tables, "laminar", "dp", "[rho]*9.81*([h1]-[h2])")
+    with_formula(tables, "laminar", "u_lambda", "[lambda]*0.05")
+    cells = grid(tables)
+    places = lay_out(tables)[1]
+    for point in range(7):
+        cells[places["laminar", "h2", point]] = 0.1 * point
+    result = mark_cells(cells)
+    assert result.status == "needs-review"
+    assert "misread" in findings(result, "needs-review")[0].message
