@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice, product
+from operator import mul
 from statistics import stdev
 
 from grader.checks.propagation import is_stated
 from grader.checks.worksheet import Node, Worksheet, alike
-from grader.rubric.evaluation import NAN, Vector, at, derivative, evaluate, known
+from grader.rubric.evaluation import NAN, Vector, at, derivative, evaluate, known, spread_to
 from grader.rubric.formula import Tree, names, substitute
 
 _MOST_WAYS = 600
@@ -50,10 +51,11 @@ class Way:
         return all(term.spread for term in self.terms)
 
     def result(self, size: int) -> Vector:
-        return [
-            abs(at(self.base, i)) * math.hypot(*(term.relative(i) for term in self.terms))
-            for i in range(size)
-        ]
+        parts = (
+            map(mul, spread_to(term.sensitivity, size), spread_to(term.spread or [NAN], size))
+            for term in self.terms
+        )
+        return list(map(mul, map(abs, spread_to(self.base, size)[:size]), map(math.hypot, *parts)))
 
     def scaled(self, index: int, factor: float) -> "Way":
         term = self.terms[index]

@@ -66,9 +66,10 @@ class Node:
     """The right values as numbers of the `uncertainties` package."""
     budget: dict[str, Vector] = field(default_factory=dict)
 
-    @property
-    def id(self) -> str:
-        return self.quantity.id
+    id: str = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.id = self.quantity.id
 
     def is_off(self, vector: Vector) -> bool:
         """Whether these values of the quantity suffer from a mistake, and not just rounding."""
@@ -101,7 +102,7 @@ class Worksheet:
         self, part: Part, rubric: Rubric, earlier: list["Worksheet"], later: Sequence[Part] = ()
     ) -> None:
         self.part, self.section, self.rubric = part, part.section, rubric
-        self.earlier, self.later = earlier, later
+        self.earlier, self.later = list(earlier), later
         self.base = next((sheet for sheet in earlier if sheet.part is part.base), None)
         self.fixed = rubric.fixed_for(self.section)
         if self.base:
@@ -116,9 +117,9 @@ class Worksheet:
         """Inputs that are nowhere in the file, and were worked back from its results."""
 
     def node(self, name: str) -> Node | None:
+        if "." not in name:
+            return self.nodes.get(name)
         section, _, id = name.rpartition(".")
-        if not section:
-            return self.nodes.get(id)
         is_constant = self.rubric.sections[section] is self.rubric.constants
         sheets = (s for s in self.earlier if s.part.id == section or is_constant)
         return next(

@@ -65,7 +65,7 @@ def _serve(function: Callable[[Task], Done], connection: Connection) -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     without_numpy()
     gc.freeze()
-    gc.set_threshold(50_000)
+    gc.set_threshold(20_000)
     with suppress(EOFError, OSError):  # the parent has gone
         connection.send(None)
         while True:

@@ -43,6 +43,7 @@ class Column:
     def line(self) -> tuple[str, bool, int]:
         return self.run.sheet, self.run.down, self.run.line
 
+    @cached_property
     def places(self) -> list[Place]:
         return [self.run.place(p) for p in self.positions if p is not None]
 
@@ -120,10 +121,10 @@ def _aligned(survey: Survey, series: Series, chain: Chain) -> list[Column]:
             )
             # Linked series have columns of the same shape, so only equal numbers tell.
             is_ours = column.shaped and (not section.is_linked or _is_among(column, predicted))
-            if is_ours or (column.in_table and sources.intersection(column.places())):
+            if is_ours or (column.in_table and sources.intersection(column.places)):
                 anchors.append(column)
                 break
-    anchored = sources.union(*(anchor.places() for anchor in anchors))
+    anchored = sources.union(*(anchor.places for anchor in anchors))
     chosen, among = [], _Anchors(anchors)
     for options in ways.values():
         for column in options:
@@ -140,7 +141,7 @@ def _aligned(survey: Survey, series: Series, chain: Chain) -> list[Column]:
         for column in chosen
         if (column.affinity > -0.6 or section.is_linked)
         and (
-            2 * len(column.places()) >= len(column.positions)
+            2 * len(column.places) >= len(column.positions)
             or not survey.gaps_between(column.run, line, start)
         )
     ]

@@ -107,11 +107,12 @@ def _best_fit(
 ) -> tuple[float, Entry | None]:
     """Of these quantities, the one that the label and the size of the number suit best."""
     best: tuple[float, Entry | None] = (0.0, None)
+    scores = scalar.meaning.scores
     for quantity in quantities:
-        if quantity.id not in scalar.meaning.scores and not kin.get(quantity):
-            continue
-        label = max(map(scalar.meaning.score, (quantity.id, *kin.get(quantity, ()))))
-        if label < max(0.5, scalar.meaning.best - 0.35):
+        label = scores.get(quantity.id, 0.0)
+        for id in kin.get(quantity, ()):
+            label = max(label, scores.get(id, 0.0))
+        if label < 0.5 or label < scalar.meaning.best - 0.35:
             continue
         entry = scalar.entry(quantity).but(sure=label)
         plausible = quantity.admits(entry.typical) or entry.relative

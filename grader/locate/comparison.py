@@ -84,7 +84,7 @@ def _scales(quantity: Quantity, stated: str) -> dict[str, float]:
 def column_entry(column: Column, quantity: Quantity, part: Part) -> Entry:
     entry = entry_at(column.run, list(column.positions), quantity)
     is_setting = quantity.keys.once or quantity.section != part.section.id
-    return single(entry) if is_setting and len(column.places()) == 1 else entry
+    return single(entry) if is_setting and len(column.places) == 1 else entry
 
 
 def in_shown_unit(entry: Entry, unit: str, part: Part, predicted: Vector) -> Entry:

@@ -31,7 +31,8 @@ class ReadingOptions:
         runs = [
             run
             for run in self.columns
-            if run.meaning.score(quantity.id) >= max(0.5, run.meaning.best - 0.3)
+            if quantity.id in run.meaning.scores
+            and run.meaning.score(quantity.id) >= max(0.5, run.meaning.best - 0.3)
         ]
         return [run for run in runs if run.mapped] or runs
 
@@ -42,20 +43,18 @@ class ReadingOptions:
         }
         inner = {name for quantity in self.section.readings.values() for name in quantity.inputs}
 
-        def ways(id: str) -> list[list[str]]:
-            parts = [ways(name) for name in self.section.quantities[id].inputs if name in options]
-            deeper = (
-                [[name for way in chosen for name in way] for chosen in product(*parts)]
-                if parts
-                else []
-            )
-            return deeper + [[id]] * bool(options[id])
-
-        for chosen in product(*(ways(id) for id in options if id not in inner)):
+        for chosen in product(*(self._ways(id, options) for id in options if id not in inner)):
             needed = [name for way in chosen for name in way]
             for picks in product(*(options[id] for id in needed)):
                 if len({entry.places for _, entry in picks}) == len(picks):
                     yield dict(zip(needed, picks, strict=True))
+
+    def _ways(self, id: str, options: dict[str, list[Option]]) -> list[list[str]]:
+        """The sets of readings that give this one."""
+        inputs = [name for name in self.section.quantities[id].inputs if name in options]
+        parts = product(*(self._ways(name, options) for name in inputs)) if inputs else ()
+        deeper = [[name for way in chosen for name in way] for chosen in parts]
+        return deeper + [[id]] * bool(options[id])
 
     def _options(self, quantity: Quantity, frame: Frame) -> list[Option]:
         if self.section.is_linked and not quantity.keys.shared and self._is_led_by(quantity, frame):

@@ -99,7 +99,9 @@ def _score(tally: Tally, column: Column, quantity: Quantity, own: Chain, by_labe
     meaning, label = column.run.meaning, tally.label(column, quantity)
     if column.run.mapped:
         return 9.0 * (label > 1)
-    least = PROOF if label < 0.3 and meaning.best >= SURE else 0.0
+    # Under a label that says otherwise, or nothing of an extra, only a proof will do.
+    is_open = label >= 0.5 if quantity.keys.lenient else label >= 0.3 or meaning.best < SURE
+    least = 0.0 if is_open else PROOF
     numbers = agreement(column, quantity, own, least)[0]
     if numbers < PROOF:
         numbers = max(numbers, agreement(column, quantity, tally.right, least)[0])
@@ -107,7 +109,6 @@ def _score(tally: Tally, column: Column, quantity: Quantity, own: Chain, by_labe
     if quantity.is_uncertainty and label >= 0.5 and not numbers:
         values = column_entry(column, quantity, tally.part).values
         numbers = SAME_SHAPE * equal(values, [0.0] * len(values), own[quantity.id], tolerance=0.7)
-    is_open = label >= 0.5 if quantity.keys.lenient else label >= 0.3 or meaning.best < SURE
     is_shown = numbers == PROOF or (numbers >= CLOSE and is_open and not meaning.scratch)
     is_said = by_label and (
         (is_named and label >= SURE)

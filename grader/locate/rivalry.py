@@ -19,7 +19,7 @@ def is_proof_open(tally: Tally, column: Column, quantity: Quantity) -> bool:
     """Whether a column that equals the quantity is neither taken nor more like another."""
     if not tally.section.is_linked:
         return True
-    if column.places()[0] in tally.survey.claimed and not quantity.keys.shared:
+    if column.places[0] in tally.survey.claimed and not quantity.keys.shared:
         return False
     own = unlikeness(tally, column, quantity, tally.right)
     return own <= 0.02 or not any(
@@ -64,7 +64,7 @@ def is_explained_elsewhere(tally: Tally, column: Column) -> bool:
 def _is_in_own_table(tally: Tally, column: Column, quantity: Quantity) -> bool:
     """A required result, under the series' title and in the rows of its other results."""
     axis = 1 if column.run.down else 2
-    start = column.places()[0]
+    start = column.places[0]
     results = (e.place for e, *_ in tally.part.entries.values() if e.quantity.is_result)
     is_beside = any((place[0], place[axis]) == (start[0], start[axis]) for place in results)
     return column.backing > 0 and quantity.id in tally.required and is_beside
@@ -72,7 +72,7 @@ def _is_in_own_table(tally: Tally, column: Column, quantity: Quantity) -> bool:
 
 def _is_twin(tally: Tally, column: Column, quantity: Quantity) -> bool:
     """Whether it stands right after another series' column of this quantity."""
-    sheet, row, left = column.places()[0]
+    sheet, row, left = column.places[0]
     before = (sheet, row, left - 1) if column.run.down else (sheet, row - 1, left)
     entries = (other.part.first(quantity.id) for other in tally.linked)
     return column.backing >= 0 and any(entry and entry.place == before for entry in entries)

@@ -18,7 +18,7 @@ from grader.units import is_unit, unit_of
 MOST_VARIANTS = 8
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Scalar:
     place: Place
     cell: Cell

@@ -22,7 +22,8 @@ def take_constants(tally: Tally) -> None:
         is_own = quantity.section == section.id
         if tally.is_column(quantity) or (is_own and not quantity.range):
             continue
-        near = [c for c in tally.free if c.in_table and c.affinity > AT_HOME]
+        near = [c for c in tally.free if id in c.run.meaning.scores and c.in_table]
+        near = [column for column in near if column.affinity > AT_HOME]
         for column in (c for c in near if is_best_label(c, id) and (c.at_home or not is_own)):
             entry = single(column_entry(column, quantity, part))
             entry = entry if entry.stated_unit else next(iter(entry.plausible_readings()), entry)
@@ -93,6 +94,6 @@ def spares(tally: Tally) -> list[Spare]:
         for c in tally.free
         if c.affinity > 0.5
         and not c.run.meaning.scratch
-        and tally.survey.claimed.isdisjoint(c.places())
-        and 2 * len(c.places()) > len(c.positions)
+        and tally.survey.claimed.isdisjoint(c.places)
+        and 2 * len(c.places) > len(c.positions)
     ]

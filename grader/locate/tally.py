@@ -29,16 +29,12 @@ class Tally:
         self.linked: list[Tally] = []
         """The other series that have the same points."""
         self.free = [
-            c for c in columns if survey.readings.isdisjoint(c.places()) and not is_numbering(c.run)
+            c for c in columns if survey.readings.isdisjoint(c.places) and not is_numbering(c.run)
         ]
         if part.section.lone:
-            self.free = [column for column in self.free if len(column.places()) > 1]
-        self._named = {
-            c.line: id
-            for c in columns
-            for id in part.sources
-            if part.entries[id][0].place in c.places()
-        }
+            self.free = [column for column in self.free if len(column.places) > 1]
+        starts = {part.entries[id][0].place: id for id in part.sources}
+        self._named = {c.line: starts[p] for c in columns for p in c.places if p in starts}
         self.wanted = [
             q
             for id, q in self.section.quantities.items()
@@ -54,6 +50,8 @@ class Tally:
         return not self.section.per_point.isdisjoint((quantity.id, *quantity.keys.uncertainty_of))
 
     def is_shared(self, column: Column) -> bool:
+        if not self.section.is_linked:
+            return False
         shared = (id for id, quantity in self.section.readings.items() if quantity.keys.shared)
         return any(is_best_label(column, id) for id in shared if id in self.used)
 
@@ -61,9 +59,7 @@ class Tally:
         """Give up the columns that linked series have taken meanwhile."""
         if self.section.is_linked:
             claimed = self.survey.claimed
-            self.free = [
-                c for c in self.free if claimed.isdisjoint(c.places()) or self.is_shared(c)
-            ]
+            self.free = [c for c in self.free if claimed.isdisjoint(c.places) or self.is_shared(c)]
 
     def label(self, column: Column, quantity: Quantity) -> float:
         """A bare "±" names the uncertainty of the column before it."""
@@ -90,7 +86,7 @@ class Tally:
         self.part.entries.setdefault(id, []).append(entry)
         self.free.remove(column)
         self._named[column.line] = id
-        self.survey.claimed.update(column.places())
+        self.survey.claimed.update(column.places)
         if len(self.part.entries[id]) == 1 and not entry.relative:
             self.given[id] = entry.values
 

@@ -1,6 +1,5 @@
 """Which section a place belongs to, by the nearest title above it or by its sheet's name."""
 
-from functools import cache
 from typing import NamedTuple
 
 from grader.locate.labels import Vocabulary
@@ -34,7 +33,12 @@ class Titles:
         self._titles = {sheet.name: _titles(sheet, vocabulary) for sheet in sheets}
         self._names = {sheet.name: vocabulary.meaning(sheet.name).sections for sheet in sheets}
 
-        self.hint = cache(self._hint)
+        self._hints: dict[tuple[Place, frozenset[str]], Hint] = {}
+
+    def hint(self, place: Place, among: frozenset[str]) -> Hint:
+        if (place, among) not in self._hints:
+            self._hints[place, among] = self._hint(place, among)
+        return self._hints[place, among]
 
     def _hint(self, place: Place, among: frozenset[str]) -> Hint:
         name, row, column = place

@@ -80,7 +80,12 @@ class Listed(Struct, frozen=True):
 
 
 def say(key: str, language: Language, /, **values: object) -> str:
-    return Message(key, **values).render(language)
+    return Message(key, **values).render(language) if values else _plain(key, language)
+
+
+@cache
+def _plain(key: str, language: Language) -> str:
+    return Message(key).render(language)
 
 
 def show(value: object, language: Language) -> str:
@@ -100,7 +105,9 @@ def number(value: float, language: Language, digits: int = 4) -> str:
     ('1053210', '0,03891', '7.069e-6')
     """
     text = f"{value:.0f}" if 10 ** (digits - 1) <= abs(value) < 1e9 else f"{value:.{digits}g}"
-    return decimal_mark(text.replace("e-0", "e-").replace("e+0", "e").replace("e+", "e"), language)
+    if "e" in text:
+        text = text.replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
+    return decimal_mark(text, language)
 
 
 def decimal_mark(text: str, language: Language) -> str:

@@ -1,13 +1,16 @@
 """A worked example as text."""
 
+from functools import lru_cache
+
 from grader.checks.findings import Working
-from grader.messages import Language, Rounded, number
+from grader.messages import Language, Rounded, Words, number
 from grader.result import Example
+from grader.rubric.formula import Tree
 from grader.rubric.notation import write
 
 
 def example(working: Working, language: Language, spread: float | None = None) -> Example:
-    formula = write(working.tree, lambda name: working.symbols[name].render(language), language)
+    formula = _with_symbols(working.tree, tuple(working.symbols.items()), language)
     numbers = (
         write(working.tree, lambda name: number(working.numbers[name], language), language)
         if working.numbers
@@ -16,3 +19,8 @@ def example(working: Working, language: Language, spread: float | None = None) -
     result = Rounded(working.result, spread).render(language)
     unit = "" if working.unit == "1" else f" {working.unit}"
     return Example(working.symbol.render(language), formula, numbers, result + unit, working.point)
+
+
+@lru_cache(maxsize=512)
+def _with_symbols(tree: Tree, symbols: tuple[tuple[str, Words], ...], language: Language) -> str:
+    return write(tree, lambda name: dict(symbols)[name].render(language), language)

@@ -1,9 +1,10 @@
 """Work a section's formulas through from whatever values are known."""
 
 import math
+import operator
 from collections.abc import Mapping
 
-from grader.rubric.evaluation import NAN, Vector, at, derivative, evaluate, known
+from grader.rubric.evaluation import NAN, Vector, derivative, evaluate, known, spread_to
 from grader.rubric.model import Quantity, Section
 
 
@@ -57,4 +58,5 @@ class Chain(dict[str, Vector]):
             if (spread := self.section.uncertainties.get(name)) and known(self[spread.id])
         ]
         size = max((len(vector) for term in terms for vector in term), default=0)
-        return [math.hypot(*(at(s, i) * at(u, i) for s, u in terms)) for i in range(size)] or [NAN]
+        parts = [map(operator.mul, spread_to(s, size), spread_to(u, size)) for s, u in terms]
+        return list(map(math.hypot, *parts)) if parts else [NAN]

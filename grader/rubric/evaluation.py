@@ -28,6 +28,10 @@ def at(vector: Sequence[float], point: int) -> float:
     return vector[point] if len(vector) > 1 else vector[0]
 
 
+def spread_to(vector: Vector, size: int) -> Vector:
+    return vector * size if len(vector) == 1 else vector
+
+
 def known(vector: Sequence[float]) -> bool:
     return not all(map(math.isnan, vector))
 
@@ -40,7 +44,9 @@ def evaluate(tree: Tree, values: Values) -> list[Number]:
         vector = values[name]
         size = max(size, len(vector))
         at_once = at_once if type(vector[0]) is float else None
-    if at_once and size > 1:
+    if size == 1:
+        return [_guarded(function, values, 0)]
+    if at_once:
         try:
             result = at_once(values)
             if type(total := sum(result)) is float and math.isfinite(total):
@@ -58,13 +64,10 @@ def evaluate_at(tree: Tree, values: Values, point: int) -> float:
 def derivative(tree: Tree, values: Values, name: str) -> Vector:
     """The partial derivative at each point, by a central difference."""
     steps = [abs(x) * 1e-6 or 1e-12 for x in values[name]]
-    above, below = (
-        evaluate(
-            tree, {**values, name: [x + side * h for x, h in zip(values[name], steps, strict=True)]}
-        )
-        for side in (1, -1)
-    )
-    return [(a - b) / (2 * at(steps, i)) for i, (a, b) in enumerate(zip(above, below, strict=True))]
+    above = evaluate(tree, {**values, name: list(map(operator.add, values[name], steps))})
+    below = evaluate(tree, {**values, name: list(map(operator.sub, values[name], steps))})
+    widths = spread_to(steps, len(above))
+    return [(a - b) / (2 * h) for a, b, h in zip(above, below, widths, strict=True)]
 
 
 def _guarded(function: _Compiled, values: Values, point: int) -> Number:
@@ -139,6 +142,16 @@ def _at_once(tree: Tree) -> _AtOnce | None:
         return lambda values: constant
     if tree[0] == "name":
         return operator.itemgetter(tree[1])
+    if tree[0] == "neg":
+        return _at_once(("*", ("number", -1.0), tree[1]))
+    if (
+        tree[0] == "call"
+        and len(tree) == 3
+        and tree[1] in POINTWISE
+        and (inner := _at_once(tree[2]))
+    ):
+        function = POINTWISE[tree[1]]
+        return lambda values: list(map(function, inner(values)))
     operation = _ARITHMETIC.get(tree[0])
     first, second = map(_at_once, tree[1:]) if operation else (None, None)
     if not (operation and first and second):
@@ -160,6 +173,6 @@ def _aggregate(tree: Tree, values: Values) -> Number:
     """Points without a value are left out, as a spreadsheet leaves out blank cells."""
     columns = [evaluate(argument, values) for argument in tree[2:]]
     size = max((len(values[name]) for name in names(tree)), default=1)
-    rows = zip(*(column * size if len(column) == 1 else column for column in columns), strict=True)
+    rows = zip(*(spread_to(column, size) for column in columns), strict=True)
     whole = [row for row in rows if not any(x is NAN for x in row)]
     return AGGREGATES[tree[1]](*zip(*whole, strict=True))

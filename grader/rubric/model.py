@@ -179,7 +179,7 @@ class Rubric:
 
     def fixed_for(self, section: Section) -> dict[str, list[float]]:
         found = {}
-        for id, quantity in section.quantities.items():
+        for id, quantity in section.quantities.items() if self.fixed else ():
             value = self.fixed.get(f"{section.id}.{id}", self.fixed.get(f"{quantity.section}.{id}"))
             if value is not None:
                 found[id] = [value]

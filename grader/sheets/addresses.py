@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from itertools import groupby
 
 from grader.sheets.model import Area
@@ -37,6 +38,7 @@ def parse_area(text: str, sheet: str = "") -> Area | None:
     return Area(name or sheet, rows[0], columns[0], rows[1], columns[1])
 
 
+@lru_cache(maxsize=4096)
 def address(first: Place, last: Place | None = None) -> str:
     """
     >>> address(("Część I", 4, 6), ("Część I", 10, 6)), address(("", 0, 27))

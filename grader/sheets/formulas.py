@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache
 
 from grader.sheets import limits
 from grader.sheets.addresses import column_index, column_letters
@@ -83,6 +84,7 @@ def _scientific(formula: str, start: int) -> tuple[float, int] | None:
     return float(f"{match[1] or 1}e{match[2] or match[3]}"), match.end()
 
 
+@lru_cache(maxsize=4096)
 def rounds(formula: str) -> bool:
     return bool(_ROUNDING.search(formula) and _ROUNDING.search(_STRING.sub("", formula)))
 
@@ -158,6 +160,7 @@ def _sheet_of(token: re.Match[str]) -> str:
     return name[1:-1].replace("''", "'") if name.startswith("'") else name
 
 
+@lru_cache(maxsize=4096)
 def _area(text: str, sheet: str) -> Area | None:
     ends = [end for end in _END.finditer(text) if end[0]]
     columns = [column_index(end[2]) for end in ends if end[2]] or [0, limits.COLUMNS - 1]
