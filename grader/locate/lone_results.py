@@ -68,7 +68,8 @@ class _Search:
                 is_ours = backing > 0 or not self._is_elsewhere_too(part, quantity)
                 is_telling = is_usual and (backing == 1 or fair[-1] < 1.3 * fair[0])
                 is_named = is_ours and label >= max(SURE, number.best - 0.01)
-                is_named = is_named and (quantity.is_given or self._has_own_cell(number))
+                is_stated = quantity.is_given and (entry.stated_unit or quantity.unit_text == "1")
+                is_named = is_named and bool(is_stated or self._has_own_cell(number))
                 if is_telling or (is_named and quantity.admits(entry.values[0])):
                     ranked.append((label + backing + 0.3 * is_usual, number, entry))
         self._take_best(part, ranked)
@@ -98,7 +99,7 @@ class _Search:
                 ((_agreement(one, predictions), one) for one in entries), key=lambda pair: pair[0]
             )
             if numbers == PROOF or (numbers and is_named and backing >= 0):
-                if by_label or not self._is_rather_anothers(part, quantity, number):
+                if not self._is_rather_anothers(part, quantity, number):
                     ranked.append(
                         (label + backing + numbers, number, entry.but(sure=max(label, SURE)))
                     )
@@ -132,14 +133,20 @@ class _Search:
         return sum(n.score(quantity.id) >= 0.9 and n.backs(part.id) >= 0 for n in self.free)
 
     def _is_rather_anothers(self, part: Part, quantity: Quantity, number: LoneNumber) -> bool:
-        """Two quantities may have one value, such as the loss at an inlet and at a bend."""
+        """Two quantities may have nearly one value, such as one result found by two methods."""
         own = number.score(quantity.id) + number.backs(part.id)
-        return any(
-            number.score(rival.id) + number.backs(other.id) > own + 0.05
-            and not other.first(rival.id)
-            and self._agrees(other, rival, number)
-            for other, rival in self._rivals(part, quantity, number)
-        )
+        gap = self._gap(part, quantity, number)
+        for other, rival in self._rivals(part, quantity, number):
+            lead = number.score(rival.id) + number.backs(other.id) - own
+            if lead < -0.05 or other.first(rival.id) or not self._agrees(other, rival, number):
+                continue
+            if lead > 0.05 or self._gap(other, rival, number) < gap / 3 - 1e-9:
+                return True
+        return False
+
+    def _gap(self, part: Part, quantity: Quantity, number: LoneNumber) -> float:
+        predictions = self._predictions(part, quantity)
+        return min(_gap(entry, predictions) for entry in number.readings(quantity))
 
     def _rivals(
         self, part: Part, quantity: Quantity, number: LoneNumber
@@ -177,8 +184,12 @@ class _Search:
 def _agreement(entry: Entry, predictions: list[float]) -> float:
     """Three digits in common are a proof. Fewer need a label as well."""
     value, step = entry.values[0], entry.steps[0]
-    gap = min((abs(value / wanted - 1) for wanted in predictions if abs(wanted) > 0), default=9.0)
+    gap = _gap(entry, predictions)
     rounding = step / abs(value) if value else 0.0
     if gap <= 0.002 + rounding / 2 and rounding <= 0.01:
         return PROOF
     return CLOSE if gap <= 0.01 + min(rounding, 0.5) else 0.0
+
+
+def _gap(entry: Entry, predictions: list[float]) -> float:
+    return min((abs(entry.values[0] / p - 1) for p in predictions if abs(p) > 0), default=9.0)

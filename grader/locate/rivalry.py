@@ -36,7 +36,11 @@ def is_anothers(
     if not tally.section.is_linked or numbers >= EXACT or quantity.keys.shared:
         return False
     is_disputed = not column.at_home or is_explained_elsewhere(tally, column)
-    is_ours = _is_in_own_table(tally, column, quantity) or _is_twin(tally, column, quantity)
+    is_ours = (
+        _is_beside_own_readings(tally, column)
+        or _is_in_own_table(tally, column, quantity)
+        or _is_twin(tally, column, quantity)
+    )
     if is_disputed and not is_ours:
         return True
     meaning, required = column.run.meaning, tally.required
@@ -59,6 +63,19 @@ def is_explained_elsewhere(tally: Tally, column: Column) -> bool:
         for chain in [other.own()]
         for quantity in other.wanted
     )
+
+
+def _is_beside_own_readings(tally: Tally, column: Column) -> bool:
+    """In rows that hold the readings of this series alone, whatever a title seems to say."""
+    axis = 1 if column.run.down else 2
+    start = column.places[0]
+    theirs = (
+        other.part.entries[id][0].place
+        for other in tally.linked
+        for id in other.part.sources
+        if not other.section.quantities[id].keys.shared
+    )
+    return column.in_table and all((p[0], p[axis]) != (start[0], start[axis]) for p in theirs)
 
 
 def _is_in_own_table(tally: Tally, column: Column, quantity: Quantity) -> bool:
