@@ -198,6 +198,8 @@ def _tasks(
         assigned = {id: (rubric.id, teams[key]) for id, key in keys.items() if key}
         if strangers := sorted(teams.keys() - set(keys.values())):
             problems.append(Message("cohort.assignments-unmatched", names=strangers))
+        if unassigned := [id for id, key in keys.items() if not key]:
+            problems.append(Message("cohort.assignments-absent", names=unassigned))
     tasks = []
     for source in sources:
         id, report = submission_id(source.name), plan.out / "reports" / names[source.name]

@@ -85,6 +85,7 @@ def test_an_output_that_cannot_be_replaced_stops_no_other(tmp_path):
 def test_a_team_that_used_other_figures_gets_a_finding(tmp_path):
     assigned = "zespół;T [°C];D [mm]\na;40;350\nb;40;300\nc;20;100\n".encode("cp1250")
     folder_of(tmp_path, {"in/a.xlsx": workbook(1), "in/b.xlsx": workbook(2), "t.csv": assigned})
+    folder_of(tmp_path, {"in/d.xlsx": workbook(3)})
     run = grade(tmp_path / "in", tmp_path / "out", "--assignments", tmp_path / "t.csv")
 
     def wrong(name):
@@ -93,3 +94,4 @@ def test_a_team_that_used_other_figures_gets_a_finding(tmp_path):
 
     assert (wrong("a"), wrong("b")) == ([], [("pipeline", "D")])
     assert "no submission: c" in run.said
+    assert "any are accepted: d.xlsx" in run.said
