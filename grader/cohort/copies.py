@@ -24,7 +24,7 @@ _LEVELS = np.array([
     (0.015, 0.06, 0.3),
 ])  # fmt: skip
 _WEIGHT_OF_EXPECTATION = 10
-_MARGIN = 9.0
+_MARGIN = 11.0
 """In natural logarithms, over the odds that any pair of the class agrees so by chance."""
 _FEWEST_POINTS = 4
 

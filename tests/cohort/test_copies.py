@@ -71,3 +71,15 @@ def test_precise_repeats_at_one_setting_prove_nothing():
     ]
     assert find_copies(teams, 6) == []
     assert [(c.first, c.second) for c in find_copies([*teams, teams[1]], 7)] == [(1, 6)]
+
+
+@pytest.mark.parametrize(("alike", "pairs"), [(10, 0), (13, 1)])
+def test_ten_of_fourteen_points_roughly_alike_can_be_chance(alike, pairs):
+    """Two of 5000 honest synthetic teams agreed as well as that."""
+    chance = random.Random(3)
+    teams = [
+        {"series": [(chance.uniform(1, 1.9) * 2**n, 2.0**n) for n in range(14)]} for _ in range(500)
+    ]
+    points = enumerate(teams[0]["series"])
+    teams[1] = {"series": [(y * (1.012 if n < alike else 1.1), x) for n, (y, x) in points]}
+    assert len(find_copies(teams, 500)) == pairs
