@@ -22,8 +22,8 @@ from grader import units
 from grader.authoring.validation import validate
 from grader.cohort.overrides import match_overrides, read_overrides
 from grader.errors import LabgradeError
-from grader.locate.labels import vocabulary
-from grader.locate.prose import statements
+from grader.labels.prose import statements
+from grader.labels.vocabulary import vocabulary
 from grader.rubric.amounts import amount
 from grader.rubric.evaluation import evaluate
 from grader.rubric.formula import names, parse

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from grader.errors import LabgradeError, UnreadableError
+from grader.labels.meaning import SURE
+from grader.labels.vocabulary import vocabulary
 from grader.locate import locate
-from grader.locate.labels import vocabulary
-from grader.locate.meaning import SURE
 from grader.locate.model import Doubt, Submission
 from grader.messages import Message
 from grader.rubric.load import load_rubric, shipped

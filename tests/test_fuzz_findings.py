@@ -4,7 +4,7 @@ import pytest
 
 from grader.authoring.validation import validate
 from grader.errors import LabgradeError
-from grader.locate.label_units import Split, splits
+from grader.labels.units import Split, splits
 from grader.rubric.amounts import amount
 from grader.rubric.load import load_rubric
 from grader.units import any_unit

@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from grader.locate.labels import vocabulary
-from grader.locate.prose import statements
+from grader.labels.prose import statements
+from grader.labels.vocabulary import vocabulary
 from grader.rubric.load import load_rubric
 from grader.units import any_unit, readings
 

@@ -9,8 +9,8 @@ from grader.checks.nameless import adopt, find_nameless
 from grader.checks.tolerance import misses
 from grader.checks.verdicts import record, withdraw
 from grader.checks.worksheet import Fault, Node, Worksheet, alike
+from grader.labels.meaning import SURE
 from grader.locate.entries import Entry
-from grader.locate.meaning import SURE
 from grader.messages import Words
 from grader.rubric.evaluation import evaluate, known
 from grader.rubric.formula import names

@@ -7,7 +7,7 @@ from grader.checks.findings import Cause, Issue
 from grader.checks.wording import fact_of, followers, mending, unexplained
 from grader.checks.workings import fault_working
 from grader.checks.worksheet import Fault, Node, Worksheet, alike
-from grader.locate.meaning import SURE
+from grader.labels.meaning import SURE
 from grader.messages import Message
 from grader.rubric.evaluation import at
 from grader.rubric.schema import Severity

@@ -13,8 +13,8 @@ from grader.checks.uncertainty_slips import LINEAR_SUM, RELATIVE, Outcome, commo
 from grader.checks.unstated import fitted
 from grader.checks.verdicts import record
 from grader.checks.worksheet import SMALLEST_ERROR, Fault, Node, Worksheet, alike
+from grader.labels.meaning import SURE
 from grader.locate.entries import Entry
-from grader.locate.meaning import SURE
 from grader.messages import Message
 from grader.rubric.evaluation import NAN, Vector, at, known
 

@@ -5,8 +5,8 @@ from pathlib import Path
 from grader.cohort.tables import read_table
 from grader.cohort.teams import folded
 from grader.errors import LabgradeError
-from grader.locate.labels import vocabulary
-from grader.locate.meaning import SURE
+from grader.labels.meaning import SURE
+from grader.labels.vocabulary import vocabulary
 from grader.rubric.amounts import amount
 from grader.rubric.model import Quantity, Rubric
 

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from grader.labels.meaning import SURE
 from grader.locate.entries import Entry
-from grader.locate.meaning import SURE
 from grader.locate.scalars import Scalar
 from grader.locate.survey import Survey
 from grader.rubric.model import Quantity, Section

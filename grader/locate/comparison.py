@@ -3,6 +3,7 @@
 import math
 from functools import lru_cache
 
+from grader.labels.lexicon import phrase
 from grader.locate.agreement import (
     CLOSE,
     EXACT,
@@ -16,7 +17,6 @@ from grader.locate.agreement import (
 from grader.locate.alignment import Column
 from grader.locate.entries import Entry, oriented, single
 from grader.locate.frames import entry_at, stated_unit
-from grader.locate.lexicon import phrase
 from grader.locate.model import Part
 from grader.locate.survey import Survey
 from grader.rubric.chain import Chain

@@ -1,8 +1,8 @@
 """Give each part the constants, stated uncertainties and fitted values that are its own."""
 
+from grader.labels.meaning import SURE
 from grader.locate.agreement import equal
 from grader.locate.entries import Entry
-from grader.locate.meaning import SURE
 from grader.locate.model import Part
 from grader.locate.scalars import Scalar
 from grader.locate.survey import Survey

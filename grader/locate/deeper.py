@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice, product
 
+from grader.labels.meaning import SURE
+from grader.labels.runs import is_numbering
 from grader.locate.agreement import proportion
 from grader.locate.entries import Entry
 from grader.locate.frames import Points, filled
-from grader.locate.meaning import SURE
 from grader.locate.readings import Series
 from grader.locate.repeats import reading_entry
-from grader.locate.runs import is_numbering
 from grader.locate.survey import Survey
 from grader.rubric.chain import Chain
 from grader.rubric.model import Quantity, Section

@@ -1,10 +1,10 @@
 """Tell a section that is left out from one that is there but could not be read."""
 
+from grader.labels.meaning import SURE
+from grader.labels.runs import Run
 from grader.locate.agreement import equal
-from grader.locate.meaning import SURE
 from grader.locate.model import Doubt, Part
 from grader.locate.readings import Series
-from grader.locate.runs import Run
 from grader.locate.survey import Survey
 from grader.messages import Message
 from grader.rubric.model import Section

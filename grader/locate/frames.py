@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
+from grader.labels.meaning import SURE
+from grader.labels.runs import Run
 from grader.locate.entries import Entry, make_entry
-from grader.locate.meaning import SURE
-from grader.locate.runs import Run
 from grader.locate.survey import Survey
 from grader.rubric.model import Quantity
 from grader.sheets.addresses import Place

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 from itertools import islice
 
+from grader.labels.meaning import Meaning
+from grader.labels.runs import Run
 from grader.locate.entries import Entry, make_entry
-from grader.locate.meaning import Meaning
-from grader.locate.runs import Run
 from grader.locate.scalars import spread_cell
 from grader.locate.survey import Survey
 from grader.rubric.model import Quantity

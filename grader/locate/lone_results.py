@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from grader.labels.meaning import SURE
 from grader.locate.agreement import CLOSE, PROOF
 from grader.locate.constants import likeliest_constants
 from grader.locate.entries import Entry
 from grader.locate.lone_numbers import LoneNumber, lone_numbers
-from grader.locate.meaning import SURE
 from grader.locate.model import Part
 from grader.locate.survey import Survey
 from grader.rubric.chain import Chain

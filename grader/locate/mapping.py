@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from grader.errors import LabgradeError
+from grader.labels.meaning import Meaning
+from grader.labels.runs import Run
 from grader.locate.entries import Entry, make_entry
 from grader.locate.frames import stated_unit
-from grader.locate.meaning import Meaning
-from grader.locate.runs import Run
 from grader.locate.survey import Survey
 from grader.rubric.amounts import amount
 from grader.rubric.model import Quantity, Rubric

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from itertools import product
 
+from grader.labels.runs import Run, is_numbering
 from grader.locate.entries import Entry
 from grader.locate.frames import Frame, Points, filled
 from grader.locate.repeats import reading_entry
-from grader.locate.runs import Run, is_numbering
 from grader.locate.survey import Survey
 from grader.rubric.model import Quantity, Section
 

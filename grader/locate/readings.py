@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice, product
 
+from grader.labels.runs import Run
 from grader.locate.agreement import equal
 from grader.locate.constants import likeliest_constants
 from grader.locate.entries import Entry, at_points, make_entry
 from grader.locate.frames import Frame, frames
 from grader.locate.plausibility import Plausibility, choose_units
 from grader.locate.reading_options import Option, ReadingOptions, is_nameless
-from grader.locate.runs import Run
 from grader.locate.survey import Survey
 from grader.rubric.chain import Chain
 from grader.rubric.evaluation import Vector, at

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from grader.locate.labels import Vocabulary
-from grader.locate.runs import Run
+from grader.labels.runs import Run
+from grader.labels.vocabulary import Vocabulary
 from grader.rubric.model import Rubric
 from grader.sheets.addresses import Place
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import msgspec
 
+from grader.labels.runs import Run
 from grader.locate.entries import Entry, make_entry, mean_of
 from grader.locate.frames import Points, entry_at, filled
-from grader.locate.runs import Run
 from grader.locate.survey import Survey
 from grader.rubric.model import Quantity
 from grader.sheets.model import Cell

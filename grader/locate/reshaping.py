@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from grader.locate.labels import Vocabulary
-from grader.locate.runs import Run, is_numbering
+from grader.labels.runs import Run, is_numbering
+from grader.labels.vocabulary import Vocabulary
 from grader.sheets.model import Sheet
 
 _FEWEST = 3

@@ -1,9 +1,9 @@
 """Tell which of a series' columns holds which quantity, by its label and its numbers."""
 
+from grader.labels.meaning import SURE
 from grader.locate.agreement import CLOSE, PROOF, SAME_SHAPE, equal, varies
 from grader.locate.alignment import Column
 from grader.locate.comparison import agreement, column_entry
-from grader.locate.meaning import SURE
 from grader.locate.rivalry import is_anothers, is_proof_open, unlikeness
 from grader.locate.side_columns import spares, take_constants, take_copies, take_inline_spreads
 from grader.locate.tally import AT_HOME, Tally

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 
 import msgspec
 
+from grader.labels.meaning import SURE, Meaning
+from grader.labels.prose import statements
+from grader.labels.runs import Run
+from grader.labels.vocabulary import Vocabulary
 from grader.locate.entries import Entry, make_entry
-from grader.locate.labels import Vocabulary
-from grader.locate.meaning import SURE, Meaning
-from grader.locate.prose import statements
-from grader.locate.runs import Run
 from grader.rubric.model import Quantity
 from grader.sheets.addresses import Place
 from grader.sheets.model import Cell, Position, Sheet, Workbook

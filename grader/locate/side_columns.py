@@ -2,12 +2,12 @@
 
 from collections.abc import Set
 
+from grader.labels.meaning import SURE
 from grader.locate.abandoned import is_draft
 from grader.locate.agreement import proportion, varies
 from grader.locate.alignment import Column
 from grader.locate.comparison import column_entry, converted_copy
 from grader.locate.entries import Entry, make_entry, single
-from grader.locate.meaning import SURE
 from grader.locate.rivalry import is_explained_elsewhere
 from grader.locate.scalars import spread_cell
 from grader.locate.spares import Spare

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+from grader.labels.lexicon import phrase
+from grader.labels.meaning import Meaning
 from grader.locate.entries import Entry, make_entry
-from grader.locate.lexicon import phrase
-from grader.locate.meaning import Meaning
 from grader.rubric.model import Quantity
 from grader.sheets.addresses import Place, ranges
 from grader.sheets.model import Cell

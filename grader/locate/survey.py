@@ -4,14 +4,14 @@ from bisect import bisect_left
 from collections import defaultdict
 from functools import cached_property
 
+from grader.labels.meaning import SURE
+from grader.labels.runs import Run, find_runs
+from grader.labels.titles import Titles
+from grader.labels.vocabulary import vocabulary
 from grader.locate.entries import Entry
-from grader.locate.labels import vocabulary
-from grader.locate.meaning import SURE
 from grader.locate.regrouping import regrouped
 from grader.locate.reshaping import reshaped
-from grader.locate.runs import Run, find_runs
 from grader.locate.scalars import Scalar, find_scalars
-from grader.locate.titles import Titles
 from grader.rubric.evaluation import Vector
 from grader.rubric.model import Rubric, Section
 from grader.sheets.addresses import Place

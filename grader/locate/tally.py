@@ -1,12 +1,12 @@
 """One series' columns while they are being assigned: which are taken, and which still free."""
 
+from grader.labels.meaning import SURE
+from grader.labels.runs import is_numbering
 from grader.locate.agreement import EXACT
 from grader.locate.alignment import Column
 from grader.locate.comparison import agreement, by_convention, column_entry, in_shown_unit
 from grader.locate.entries import Entry
-from grader.locate.meaning import SURE
 from grader.locate.model import Part
-from grader.locate.runs import is_numbering
 from grader.locate.survey import Survey
 from grader.rubric.chain import Chain
 from grader.rubric.evaluation import Vector

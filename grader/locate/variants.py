@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
+from grader.labels.meaning import SURE, Meaning
 from grader.locate.blocks import Block
 from grader.locate.entries import Entry
-from grader.locate.meaning import SURE, Meaning
 from grader.locate.model import Part
 from grader.locate.spares import UNNAMED, Spare
 from grader.locate.survey import Survey

@@ -2,8 +2,8 @@
 
 import re
 
-from grader.locate import words as general
-from grader.locate.lexicon import OTHER_CASE, Word, phrase
+from grader.labels import words as general
+from grader.labels.lexicon import OTHER_CASE, Word, phrase
 from grader.rubric.model import Rubric
 
 

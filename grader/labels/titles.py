@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from grader.locate.labels import Vocabulary
-from grader.locate.meaning import SURE
+from grader.labels.meaning import SURE
+from grader.labels.vocabulary import Vocabulary
 from grader.sheets.addresses import Place
 from grader.sheets.model import Sheet
 from grader.units import is_unit

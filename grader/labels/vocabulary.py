@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from itertools import product
 
-from grader.locate import words as general
-from grader.locate.label_units import Split, splits
-from grader.locate.lexicon import OTHER_CASE, Lexicon, Phrase, Word, phrase
-from grader.locate.meaning import SURE, Meaning
-from grader.locate.section_names import SectionNames
+from grader.labels import words as general
+from grader.labels.lexicon import OTHER_CASE, Lexicon, Phrase, Word, phrase
+from grader.labels.meaning import SURE, Meaning
+from grader.labels.section_names import SectionNames
+from grader.labels.units import Split, splits
 from grader.rubric.model import Quantity, Rubric
 from grader.units import NONE, Dimension, any_unit, is_unit, unit_of
 

@@ -7,9 +7,9 @@ from itertools import pairwise
 
 from msgspec.structs import replace
 
-from grader.locate.labels import Vocabulary
-from grader.locate.meaning import SURE, Meaning
-from grader.locate.words import INDEX
+from grader.labels.meaning import SURE, Meaning
+from grader.labels.vocabulary import Vocabulary
+from grader.labels.words import INDEX
 from grader.sheets.addresses import Place
 from grader.sheets.model import Cell, Position, Sheet
 from grader.units import is_unit

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from difflib import SequenceMatcher
 from itertools import takewhile
 
-from grader.locate.words import DELTA, GENERAL, MEAN, STOP, fold, tokens
+from grader.labels.words import DELTA, GENERAL, MEAN, STOP, fold, tokens
 
 Phrase = tuple[str, ...]
 Word = dict[str, float]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from grader.locate import words as general
+from grader.labels import words as general
 
 SURE = 0.7
 """A label that scores this is taken at its word. A weaker one needs the numbers to agree."""
