@@ -25,6 +25,7 @@ _END = re.compile(r"(\$?)([A-Za-z]*)(\$?)([0-9]*)")
 _ROUNDING = re.compile(
     r"(?<![\w])(?:M?ROUND|ROUNDUP|ROUNDDOWN|TRUNC|INT|CEILING|FLOOR|FIXED)(?:\.\w+)?\(", re.I
 )
+_BRACKETED_POWER = re.compile(r"(?<=[0-9]\*)\((10\^(?:-?[0-9]{1,3}|\(-?[0-9]{1,3}\)))\)(?!\^)")
 _STRING = re.compile(r'"[^"]*"')
 
 
@@ -82,6 +83,48 @@ def _scientific(formula: str, start: int) -> tuple[float, int] | None:
     if before == "^" or (before == "/" and match[1]):
         return None
     return float(f"{match[1] or 1}e{match[2] or match[3]}"), match.end()
+
+
+def shape_of(
+    formula: str, sheet: str, names: Mapping[str, Area], named_numbers: Mapping[str, float]
+) -> tuple[str, list[Area | float]]:
+    """The formula with @ for each reference and # for each typed number, and what they stand for.
+
+    What cannot be followed, such as a link to another workbook, becomes a question mark.
+
+    >>> shape, operands = shape_of("B2 / (9.55*10^-4)", "S", {}, {})
+    >>> shape, operands[1]
+    ('@/(#)', 0.000955)
+    """
+    pieces: list[str] = []
+    operands: list[Area | float] = []
+    formula = _BRACKETED_POWER.sub(r"\1", formula)
+    done = 0
+    for token in _TOKEN.finditer(formula):
+        if token.start() < done:
+            continue
+        pieces.append(formula[done : token.start()])
+        done = token.end()
+        operand: Area | float | None = None
+        if token["number"]:
+            operand = float(token[0].rstrip("%")) / (100 if token[0].endswith("%") else 1)
+            operand, done = _scientific(formula, token.start()) or (operand, done)
+        elif token["string"]:
+            pieces.append('"')
+            continue
+        elif token["opening"] or token[0].upper() in ("TRUE", "FALSE"):
+            pieces.append(token[0].upper().removeprefix("_XLFN."))
+            continue
+        elif not token["book"] and (text := token["area"] or token["word"]):
+            home = _sheet_of(token) or sheet
+            operand = (token["area"] and _area(text, home)) or look_up(text, home, names)
+            operand = operand or named_numbers.get(text)
+        if operand is None:
+            pieces.append("?")
+        else:
+            pieces.append("@" if isinstance(operand, Area) else "#")
+            operands.append(operand)
+    return "".join("".join([*pieces, formula[done:]]).split()), operands
 
 
 @lru_cache(maxsize=4096)

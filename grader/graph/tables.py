@@ -1,0 +1,166 @@
+"""All the ranges that share a frame's points."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+from grader.graph.frames import moved, shifts
+from grader.graph.nodes import Node
+from grader.graph.ranges import Frame, Range
+from grader.graph.tracing import Graph
+from grader.sheets.model import Position
+
+_LEAST_FILLED = 0.55
+_REPEATS_AGREE = 0.15
+_SAME_NUMBER = 0.004
+_MOST_RANGES = 250
+
+
+@dataclass(eq=False)
+class Table:
+    frame: Frame
+    ranges: list[Range]
+    skipped: Frame = ()
+    """Rows at its ends that are no points: a zero reading, a sum or a mean."""
+
+
+def table_at(graph: Graph, frame: Frame, positions: list[Position]) -> Table:
+    """`positions` are those of the numbers on the frame's first sheet."""
+    lines: dict[tuple[int, int], tuple[Node | None, ...]] = {}
+    own = set(frame)
+    for shift in shifts(frame, positions):
+        places = moved(frame, shift)
+        if shift == (0, 0) or own.isdisjoint(places):
+            lines[shift] = tuple(map(graph.node, places))
+    full = [nodes for nodes in lines.values() if _is_filled(nodes)]
+    points = _true_points(full, len(frame))
+    kept = tuple(frame[point] for point in points)
+    ranges = {
+        shift: Range(tuple(nodes[point] for point in points), kept)
+        for shift, nodes in lines.items()
+        if any(nodes[point] for point in points)
+    }
+    whole = [one for one in ranges.values() if _is_filled(one.nodes)][:_MOST_RANGES]
+    skipped = tuple(place for place in frame if place not in set(kept))
+    return Table(kept, [*whole, *_means(ranges)], skipped)
+
+
+def _is_filled(nodes: tuple[Node | None, ...]) -> bool:
+    return sum(node is not None for node in nodes) > _LEAST_FILLED * len(nodes)
+
+
+def _true_points(lines: list[tuple[Node | None, ...]], size: int) -> list[int]:
+    columns = [Range(nodes).numbers for nodes in lines]
+    columns = [numbers for numbers in columns if len(set(numbers[1:-1])) > 1]
+    points = list(range(size))
+    while len(points) > 3:
+        if _is_idle(columns, points[0]):
+            del points[0]
+        elif _is_idle(columns, points[-1]) or _sums_up(columns, points):
+            del points[-1]
+        else:
+            break
+    return points
+
+
+def _is_idle(columns: list[list[float]], point: int) -> bool:
+    zeros = sum(numbers[point] == 0 for numbers in columns)
+    return zeros >= max(2, 0.3 * sum(not math.isnan(numbers[point]) for numbers in columns))
+
+
+def _sums_up(columns: list[list[float]], points: list[int]) -> bool:
+    verdicts = []
+    for numbers in columns:
+        *others, last = (numbers[point] for point in points)
+        if not math.isnan(last) and not math.isnan(total := sum(others)):
+            summaries = (total, total / len(others))
+            verdicts.append(any(abs(last - x) <= 0.0007 * abs(x) for x in summaries))
+    return 2 * sum(verdicts) > len(verdicts) and (len(verdicts) > 1 or len(points) < 4)
+
+
+def _means(ranges: dict[tuple[int, int], Range]) -> Iterator[Range]:
+    """Neighbouring typed ranges that nearly agree may be repeats of one reading."""
+    typed = {shift: one for shift, one in ranges.items() if one.is_typed and one.filled}
+    for down, right in ((0, 1), (1, 0)):
+        spent: set[Range] = set()
+        for (row, column), first in typed.items():
+            if first in spent or not _is_filled(first.nodes) or first.is_constant:
+                continue
+            group = [first]
+            while other := typed.get((row + len(group) * down, column + len(group) * right)):
+                if not _repeats(first, other):
+                    break
+                group.append(other)
+            spent.update(group)
+            if len(group) > 2 and _agree(Range(first.nodes, (), tuple(group[:-1])), group[-1]):
+                group.pop()  # the student's own mean
+            if len(group) > 1 and any(one.numbers != first.numbers for one in group):
+                yield Range(first.nodes, first.frame, tuple(group))
+
+
+def _gaps(first: Range, second: Range) -> list[float]:
+    pairs = zip(first.numbers, second.numbers, strict=True)
+    return [abs(b / a - 1) for a, b in pairs if a and not math.isnan(a + b)]
+
+
+def _repeats(first: Range, other: Range) -> bool:
+    gaps = _gaps(first, other)
+    return bool(gaps) and sum(gap > _REPEATS_AGREE for gap in gaps) <= len(gaps) // 5
+
+
+def _agree(mean: Range, other: Range) -> bool:
+    cells = (node.cell for node in other.nodes if node)
+    rounding = max(0.51 * cell.step / (abs(cell.number) or 1) for cell in cells)
+    return all(gap <= rounding + 1e-9 for gap in _gaps(mean, other))
+
+
+def operand_ranges(computed: Range) -> Iterator[Range]:
+    """What a range's formula takes at each point, wherever that stands, inner numbers too."""
+    model = computed.nodes[computed.pivot]
+    if model is None or model.is_inner and not model.sources:
+        return
+    for index, operand in enumerate(model.operands):
+        if isinstance(operand, Node) and operand in model.sources:
+            taken = [
+                node.operands[index] if node and node.tree == model.tree else None
+                for node in computed.nodes
+            ]
+            found = Range(tuple(n if isinstance(n, Node) else None for n in taken), computed.frame)
+            is_shared = len(found.members) == 1 or (operand.is_inner and found.is_constant)
+            if _is_filled(found.nodes) and not is_shared:
+                yield found
+
+
+def reordering(table: Table, model: Table) -> list[int] | None:
+    """If the table repeats a range of the model in another order: where each point has gone."""
+    size = len(table.frame)
+
+    def telling(ranges: list[Range]) -> list[Range]:
+        return [one for one in ranges if len(set(one.filled)) == size > 3 and not _counts(one)]
+
+    for original in telling(model.ranges):
+        order = sorted(range(size), key=original.numbers.__getitem__)
+        for copy in telling(table.ranges):
+            if not copy.first.original.is_typed and copy.first.original is copy.first:
+                continue
+            if _is_scaled(sorted(copy.filled), [original.numbers[i] for i in order]):
+                ranks = sorted(range(size), key=copy.numbers.__getitem__)
+                found = [ranks[order.index(point)] for point in range(size)]
+                return None if found == sorted(found) else found
+    return None
+
+
+def _counts(one: Range) -> bool:
+    """Evenly spaced numbers, such as set points, are alike in many tables."""
+    return len({round(b - a, 9) for a, b in pairwise(sorted(one.filled))}) <= 2
+
+
+def _is_scaled(first: list[float], second: list[float]) -> bool:
+    """Equal to rounding, but for a power of ten."""
+    if not first[-1] * second[-1] > 0:
+        return False
+    scale = 10.0 ** round(math.log10(first[-1] / second[-1]))
+    return all(
+        abs(a - scale * b) <= _SAME_NUMBER * abs(a) for a, b in zip(first, second, strict=True)
+    )
