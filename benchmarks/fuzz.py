@@ -22,11 +22,12 @@ from grader import units
 from grader.authoring.validation import validate
 from grader.cohort.overrides import match_overrides, read_overrides
 from grader.errors import LabgradeError
+from grader.expressions.evaluation import evaluate
+from grader.expressions.parsing import parse
+from grader.expressions.tree import names
 from grader.labels.prose import statements
 from grader.labels.vocabulary import vocabulary
 from grader.rubric.amounts import amount
-from grader.rubric.evaluation import evaluate
-from grader.rubric.formula import names, parse
 from grader.rubric.load import load_rubric, rubric_text, shipped
 from grader.sheets import formulas, read_bytes
 from grader.sheets.model import Area

@@ -6,8 +6,16 @@ from itertools import combinations
 from typing import NamedTuple
 
 from grader.authoring.faults import Faults, KeyPath
-from grader.rubric.evaluation import evaluate
-from grader.rubric.formula import Tree, names
+from grader.expressions.evaluation import evaluate
+from grader.expressions.tree import (
+    Call,
+    Name,
+    Number,
+    Operation,
+    Tree,
+    names,
+    walk,
+)
 from grader.units import NONE, Dimension, any_unit
 from reference.formula_units import FORMULA_UNITS
 
@@ -75,28 +83,30 @@ class Analysis:
             self.faults.error(self.path, "authoring.no-value")
 
     def _measure(self, tree: Tree) -> Measure | None:
-        kind = tree[0]
-        if kind == "name":
-            return self.scope.get(tree[1])
-        if kind == "call" and tree[1] in FORMULA_UNITS:
-            return self._reference(tree[1], tree[2:])
-        if not names(tree) and (kind == "number" or not _calls_reference(tree)):
+        match tree:
+            case Number(value):
+                return _typed_number(value)
+            case Name(name):
+                return self.scope.get(name)
+            case Call(function, arguments) if function in FORMULA_UNITS:
+                return self._reference(function, arguments)
+        if not names(tree) and not _calls_reference(tree):
             value = evaluate(tree, {})[0]
             if math.isnan(value):
                 raise ValueError
-            if kind not in ("*", "/"):
-                return Measure(factors=(abs(value),) if value else (), is_number=True)
-        if kind == "call":
-            return self._call(tree[1], tree[2:])
-        parts = [self._measure(child) for child in tree[1:]]
+            if not (isinstance(tree, Operation) and tree.operator in ("*", "/")):
+                return _typed_number(value)
+        if isinstance(tree, Call):
+            return self._call(tree.function, tree.arguments)
+        parts = [self._measure(operand) for operand in tree.operands]
         first, last = parts[0], parts[-1]
-        match kind:
+        match tree.operator:
             case "neg":
                 return first
             case "*" | "/":
-                return _product(first, _raised(last, 1 if kind == "*" else -1))
+                return _product(first, _raised(last, 1 if tree.operator == "*" else -1))
             case "^":
-                return self._power(first, last, tree[2])
+                return self._power(first, last, tree.operands[1])
             case "+" | "-":
                 return self._common(first, last)
             case "if":
@@ -126,7 +136,7 @@ class Analysis:
             return None
         return min(a, b, key=lambda one: len(one.factors))._replace(offset=None)
 
-    def _call(self, name: str, arguments: Tree) -> Measure | None:
+    def _call(self, name: str, arguments: tuple[Tree, ...]) -> Measure | None:
         parts = [self._measure(argument) for argument in arguments]
         first, last = parts[0], parts[-1]
         if name in _KEEP_UNIT or name.startswith("intercept"):
@@ -145,7 +155,7 @@ class Analysis:
             return Measure() if first and _alike(first, Measure()) else None
         return Measure() if name == "count" else None
 
-    def _reference(self, name: str, arguments: Tree) -> Measure | None:
+    def _reference(self, name: str, arguments: tuple[Tree, ...]) -> Measure | None:
         *units, result = FORMULA_UNITS[name]
         for argument, unit in zip(arguments, units, strict=False):
             self._argument(name, self._measure(argument), unit)
@@ -167,9 +177,12 @@ class Analysis:
             self.faults.warn(self.path, "authoring.zero", unit=unit)
 
 
+def _typed_number(value: float) -> Measure:
+    return Measure(factors=(abs(value),) if value else (), is_number=True)
+
+
 def _calls_reference(tree: Tree) -> bool:
-    inner = (child for child in tree[1:] if isinstance(child, tuple))
-    return (tree[0] == "call" and tree[1] in FORMULA_UNITS) or any(map(_calls_reference, inner))
+    return any(isinstance(node, Call) and node.function in FORMULA_UNITS for node in walk(tree))
 
 
 def _alike(a: Measure, b: Measure) -> bool:

@@ -4,7 +4,8 @@ from graphlib import CycleError, TopologicalSorter
 
 from grader.authoring.dimensions import Analysis, measure_of
 from grader.authoring.faults import Faults, KeyPath
-from grader.rubric.formula import names, parse
+from grader.expressions.parsing import parse
+from grader.expressions.tree import names
 from grader.rubric.schema import QuantityKeys, RubricKeys
 
 

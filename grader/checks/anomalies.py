@@ -7,10 +7,10 @@ from statistics import median
 
 from grader.checks.findings import Issue
 from grader.checks.worksheet import Node, Worksheet
+from grader.expressions.evaluation import Vector, at, evaluate
+from grader.expressions.parsing import parse
 from grader.messages import Message
 from grader.rubric.chain import Chain
-from grader.rubric.evaluation import Vector, at, evaluate
-from grader.rubric.formula import parse
 from grader.rubric.schema import TrendKeys
 
 _FEWEST_POINTS = 5

@@ -9,11 +9,11 @@ from grader.checks.nameless import adopt, find_nameless
 from grader.checks.tolerance import misses
 from grader.checks.verdicts import record, withdraw
 from grader.checks.worksheet import Fault, Node, Worksheet, alike
+from grader.expressions.evaluation import evaluate, known
+from grader.expressions.tree import names
 from grader.labels.meaning import SURE
 from grader.locate.entries import Entry
 from grader.messages import Words
-from grader.rubric.evaluation import evaluate, known
-from grader.rubric.formula import names
 
 
 def judge_values(sheet: Worksheet) -> None:

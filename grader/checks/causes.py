@@ -11,10 +11,10 @@ from grader.checks.sliding import slid_formula, slid_inputs
 from grader.checks.slips import Candidate, Slips
 from grader.checks.tolerance import inherited_slack
 from grader.checks.worksheet import SMALLEST_ERROR, Node, Values, Worksheet
+from grader.expressions.evaluation import Vector, aggregates, at, evaluate, evaluate_at
+from grader.expressions.tree import Tree, names
 from grader.locate.entries import Entry
 from grader.messages import Message
-from grader.rubric.evaluation import Vector, at, evaluate, evaluate_at
-from grader.rubric.formula import Tree, aggregates, names
 
 # Two slips may differ by less than the smallest error (ρ for 1000), so exact ones go first.
 _EXACT, _NEARLY = 0.0002, 0.002

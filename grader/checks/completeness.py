@@ -7,10 +7,10 @@ from grader.checks.charts import ChartMarks
 from grader.checks.findings import Issue
 from grader.checks.nameless import spare_readings
 from grader.checks.worksheet import Node, Worksheet
+from grader.expressions.evaluation import known
 from grader.locate.entries import Entry
 from grader.locate.model import Submission
 from grader.messages import Message
-from grader.rubric.evaluation import known
 from grader.rubric.model import Quantity, Rubric
 
 _LEAST_FILLED = 0.6

@@ -9,9 +9,9 @@ from grader.checks.tolerance import misses
 from grader.checks.unit_slips import conversion_cause, is_unit_ratio, unit_ratios
 from grader.checks.verdicts import record
 from grader.checks.worksheet import Fault, Node, Worksheet, alike
+from grader.expressions.evaluation import Vector, at, evaluate, known
 from grader.locate.entries import Entry
 from grader.messages import Message
-from grader.rubric.evaluation import Vector, at, evaluate, known
 
 
 def judge_given(sheet: Worksheet, node: Node, entry: Entry) -> None:

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from grader.expressions.evaluation import Vector
+from grader.expressions.tree import Tree
 from grader.messages import Message, Words
-from grader.rubric.evaluation import Vector
-from grader.rubric.formula import Tree
 from grader.rubric.schema import Severity
 
 

@@ -6,9 +6,9 @@ from itertools import islice, product
 from grader.checks.matching import plans
 from grader.checks.tolerance import inherited_slack, misses
 from grader.checks.worksheet import Node, Values, Worksheet
+from grader.expressions.evaluation import evaluate, evaluate_at
+from grader.expressions.tree import Tree, names
 from grader.locate.entries import Entry
-from grader.rubric.evaluation import evaluate, evaluate_at
-from grader.rubric.formula import Tree, names
 
 Band = tuple[float, float]
 

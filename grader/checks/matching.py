@@ -7,9 +7,9 @@ from itertools import combinations, islice, product
 
 from grader.checks.tolerance import gap, inherited_slack, misses
 from grader.checks.worksheet import SMALLEST_ERROR, Node, Values, Worksheet
+from grader.expressions.evaluation import NAN, Vector, aggregates, at, evaluate, known
+from grader.expressions.tree import Tree, names
 from grader.locate.entries import Entry
-from grader.rubric.evaluation import NAN, Vector, at, evaluate, known
-from grader.rubric.formula import Tree, aggregates, names
 from grader.rubric.model import Choice
 
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from grader.checks.findings import Issue
 from grader.checks.worksheet import Node, Worksheet
+from grader.expressions.evaluation import evaluate, known
+from grader.expressions.parsing import parse
 from grader.locate.entries import Entry
 from grader.messages import Message, Rounded
-from grader.rubric.evaluation import evaluate, known
-from grader.rubric.formula import parse
 from grader.sheets.addresses import ranges
 
 _MOST_SPARE_DIGITS = 3

@@ -7,9 +7,9 @@ from grader.checks.findings import Cause, Issue
 from grader.checks.wording import fact_of, followers, mending, unexplained
 from grader.checks.workings import fault_working
 from grader.checks.worksheet import Fault, Node, Worksheet, alike
+from grader.expressions.evaluation import at
 from grader.labels.meaning import SURE
 from grader.messages import Message
-from grader.rubric.evaluation import at
 from grader.rubric.schema import Severity
 from grader.units import any_unit, named_unit
 

@@ -4,9 +4,17 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from grader.rubric.formula import Tree, first_child
+from grader.expressions.tree import (
+    Call,
+    Name,
+    Number,
+    Operation,
+    Tree,
+    children,
+    with_children,
+)
 
-_ONE: Tree = ("number", 1.0)
+_ONE = Number(1.0)
 _OTHER_LOGARITHM = {"log10": "ln", "ln": "log10"}
 _ORDER = ("log", "factor", "power", "root", "sign", "term", "dropped", "inverted", "brackets")
 
@@ -33,28 +41,28 @@ def mutations(tree: Tree) -> tuple[Mutation, ...]:
 def _anywhere(tree: Tree, in_power: bool) -> Iterator[Mutation]:
     for kind, old, new, whole in _here(tree, in_power):
         yield Mutation(kind, whole, old, new)
-    for index in range(first_child(tree), len(tree)):
-        is_condition = tree[0] == "if" and index == 1
-        if not is_condition and not (tree[0] == "^" and index == 2):
-            for inner in _anywhere(tree[index], tree[0] == "^"):
-                yield inner._replace(tree=(*tree[:index], inner.tree, *tree[index + 1 :]))
+    operator = tree.operator if isinstance(tree, Operation) else None
+    subtrees = children(tree)
+    for index, child in enumerate(subtrees):
+        is_condition = operator == "if" and index == 0
+        is_exponent = operator == "^" and index == 1
+        if not is_condition and not is_exponent:
+            for inner in _anywhere(child, operator == "^"):
+                changed = (*subtrees[:index], inner.tree, *subtrees[index + 1 :])
+                yield inner._replace(tree=with_children(tree, changed))
 
 
 def _here(tree: Tree, in_power: bool) -> Iterator[tuple[str, Tree, Tree, Tree]]:
     """Each change at the root: its kind, the piece changed, the piece put in, the new tree."""
     match tree:
-        case ("call", "log10" | "ln" as name, argument):
-            yield (
-                "log",
-                ("name", name),
-                ("name", _OTHER_LOGARITHM[name]),
-                ("call", _OTHER_LOGARITHM[name], argument),
-            )
-        case ("call", "sqrt", argument):
+        case Call("log10" | "ln" as name, (argument,)):
+            logarithm = _OTHER_LOGARITHM[name]
+            yield "log", Name(name), Name(logarithm), Call(logarithm, (argument,))
+        case Call("sqrt", (argument,)):
             yield "root", tree, argument, argument
-        case ("call", "abs", ("-", left, right)):
-            yield "sign", right, right, ("+", left, right)
-        case ("^", base, ("number", exponent)):
+        case Call("abs", (Operation("-", (left, right)),)):
+            yield "sign", right, right, Operation("+", (left, right))
+        case Operation("^", (base, Number(exponent))):
             for other in dict.fromkeys(
                 (
                     1.0,
@@ -67,35 +75,39 @@ def _here(tree: Tree, in_power: bool) -> Iterator[tuple[str, Tree, Tree, Tree]]:
                 )
             ):
                 if other != exponent:
-                    changed = base if other == 1 else ("^", base, ("number", other))
+                    changed = base if other == 1 else Operation("^", (base, Number(other)))
                     yield "power", tree, changed, changed
             if exponent == 2:
-                doubled = ("*", base, ("number", 2.0))
+                doubled = Operation("*", (base, Number(2.0)))
                 yield "power", tree, doubled, doubled
-        case ("name", _) if not in_power:
-            squared = ("^", tree, ("number", 2.0))
+        case Name() if not in_power:
+            squared = Operation("^", (tree, Number(2.0)))
             yield "power", tree, squared, squared
-        case ("+" | "-" as sign, left, right):
-            yield "sign", right, right, ("-" if sign == "+" else "+", left, right)
+        case Operation("+" | "-" as sign, (left, right)):
+            yield "sign", right, right, Operation("-" if sign == "+" else "+", (left, right))
             yield "term", right, right, left
-            yield "term", left, left, right if sign == "+" else ("neg", right)
-        case ("*" | "/" as sign, left, right):
+            yield "term", left, left, right if sign == "+" else Operation("neg", (right,))
+        case Operation("*" | "/" as sign, (left, right)):
             for piece, rest in (
                 (right, left),
-                (left, right if sign == "*" else ("/", _ONE, right)),
+                (left, right if sign == "*" else Operation("/", (_ONE, right))),
             ):
-                if piece[0] in ("number", "name") and piece != _ONE:
-                    yield "factor" if piece[0] == "number" else "dropped", piece, piece, rest
-            flipped = ("/" if sign == "*" else "*", left, right)
-            yield "inverted" if right[0] != "number" else "factor", right, right, flipped
+                if isinstance(piece, Number | Name) and piece != _ONE:
+                    yield "factor" if isinstance(piece, Number) else "dropped", piece, piece, rest
+            flipped = Operation("/" if sign == "*" else "*", (left, right))
+            yield "factor" if isinstance(right, Number) else "inverted", right, right, flipped
             if sign == "/":
-                yield "inverted", tree, tree, ("/", right, left)
-            if sign == "/" and right[0] == "*":
-                yield "brackets", right, right, ("*", ("/", left, right[1]), right[2])
-                if right[1][0] == "*":
-                    yield (
-                        "brackets",
-                        right,
-                        right,
-                        ("*", ("*", ("/", left, right[1][1]), right[1][2]), right[2]),
-                    )
+                yield "inverted", tree, tree, Operation("/", (right, left))
+                for unbracketed in _without_brackets(left, right):
+                    yield "brackets", right, right, unbracketed
+
+
+def _without_brackets(numerator: Tree, denominator: Tree) -> Iterator[Tree]:
+    """x / (a·b·c) typed as x / (a·b) · c, or as x / a · b · c."""
+    match denominator:
+        case Operation("*", (leading, last)):
+            yield Operation("*", (Operation("/", (numerator, leading)), last))
+            match leading:
+                case Operation("*", (first, second)):
+                    quotient = Operation("/", (numerator, first))
+                    yield Operation("*", (Operation("*", (quotient, second)), last))

@@ -1,9 +1,9 @@
 """The reference uncertainty of every value, and which reading it comes from."""
 
 from grader.checks.worksheet import Node, Worksheet
-from grader.rubric.evaluation import NAN, Vector, at, evaluate, known
-from grader.rubric.formula import Tree, names
-from grader.rubric.functions import Number
+from grader.expressions.evaluation import NAN, Vector, at, evaluate, known
+from grader.expressions.functions import Numeric
+from grader.expressions.tree import Tree, names
 
 
 def is_stated(sheet: Worksheet, uncertainty: Node) -> bool:
@@ -31,7 +31,7 @@ def _upstream(sheet: Worksheet, node: Node) -> list[Node]:
 def propagate(sheet: Worksheet) -> None:
     from uncertainties import ufloat
 
-    values: dict[str, list[Number]] = {}
+    values: dict[str, list[Numeric]] = {}
     for id, node in sheet.nodes.items():
         if node.quantity.is_uncertainty:
             values[id] = node.right
@@ -62,7 +62,7 @@ def propagate(sheet: Worksheet) -> None:
             node.right = of.spread
 
 
-def _elsewhere(sheet: Worksheet, tree: Tree) -> dict[str, list[Number]]:
+def _elsewhere(sheet: Worksheet, tree: Tree) -> dict[str, list[Numeric]]:
     return {
         name: node.uncertain
         for name, node in sheet.inputs(tree).items()
@@ -77,7 +77,7 @@ def _input_spread(sheet: Worksheet, node: Node) -> Vector | None:
     return spread.right if known(spread.right) else None
 
 
-def _note_spread(sheet: Worksheet, node: Node, numbers: list[Number]) -> None:
+def _note_spread(sheet: Worksheet, node: Node, numbers: list[Numeric]) -> None:
     node.spread = [getattr(x, "std_dev", NAN) for x in numbers]
     trend = sheet.section.keys.trend
     wanted = (

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from grader.checks.findings import Cause
 from grader.checks.worksheet import Values, Worksheet
+from grader.expressions.evaluation import NAN, Vector
+from grader.expressions.tree import Tree
 from grader.locate.entries import Entry
 from grader.messages import Message
-from grader.rubric.evaluation import NAN, Vector
-from grader.rubric.formula import Tree
 from grader.sheets.addresses import Place, address
 from grader.sheets.formulas import references
 

@@ -8,12 +8,16 @@ from grader.checks.matching import Match, accepted, holds
 from grader.checks.mutations import CODES, mutations
 from grader.checks.unit_slips import unit_ratios
 from grader.checks.worksheet import Node, Values, Worksheet, alike
+from grader.expressions.evaluation import Vector, evaluate, known
+from grader.expressions.notation import Written
+from grader.expressions.tree import (
+    Name,
+    Operation,
+    Tree,
+)
 from grader.locate.entries import Entry
 from grader.messages import Message, Words
 from grader.rubric.chain import Chain
-from grader.rubric.evaluation import Vector, evaluate, known
-from grader.rubric.formula import Tree
-from grader.rubric.notation import Written
 from grader.units import NONE, any_unit
 
 _STRAY_FACTORS = (2.0, 0.5, 4.0, 0.25)
@@ -50,7 +54,8 @@ class Slips:
         yield from self._from_rubric()
         yield from self._left_in_unit()
         yield from self._confusions()
-        in_sum = ("sign", "term") if self.formula[0] in ("+", "-") else ()
+        is_sum = isinstance(self.formula, Operation) and self.formula.operator in ("+", "-")
+        in_sum = ("sign", "term") if is_sum else ()
         yield from self._mutations(in_sum) if in_sum else ()
         yield from self._swaps()
         yield from self._mutations(("log", "power", "root", *(() if in_sum else ("sign", "term"))))
@@ -257,7 +262,7 @@ class Slips:
                 )
                 if name in steps:
                     yield Candidate(
-                        cause, sheet.expanded(self.formula, {name: ("name", "")}), {"": other.own}
+                        cause, sheet.expanded(self.formula, {name: Name("")}), {"": other.own}
                     )
                 else:
                     yield self._with_input(name, other.own, cause)

@@ -9,8 +9,13 @@ from statistics import stdev
 
 from grader.checks.propagation import is_stated
 from grader.checks.worksheet import Node, Worksheet, alike
-from grader.rubric.evaluation import NAN, Vector, at, derivative, evaluate, known, spread_to
-from grader.rubric.formula import Tree, names, substitute
+from grader.expressions.evaluation import NAN, Vector, at, derivative, evaluate, known, spread_to
+from grader.expressions.tree import (
+    Name,
+    Tree,
+    names,
+    substitute,
+)
 
 _MOST_WAYS = 600
 
@@ -99,9 +104,7 @@ def _cuts(sheet: Worksheet, tree: Tree, as_used: bool) -> Iterator[Tree]:
             else []
         )
         kept: list[Tree] = (
-            [("name", name)]
-            if not deeper or (spread and (spread.entry or known(spread.own)))
-            else []
+            [Name(name)] if not deeper or (spread and (spread.entry or known(spread.own))) else []
         )
         options.append(kept + deeper)
     for picks in product(*options):

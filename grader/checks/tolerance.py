@@ -1,9 +1,9 @@
 """Whether a student's number equals a calculated one, allowing for rounding and nothing else."""
 
 from grader.checks.worksheet import SMALLEST_ERROR, Values, Worksheet
+from grader.expressions.evaluation import Vector, aggregates, at, evaluate
+from grader.expressions.tree import Operation, Tree
 from grader.locate.entries import Entry
-from grader.rubric.evaluation import Vector, at, evaluate
-from grader.rubric.formula import Tree, aggregates
 
 _ROUNDING_OF_A_TERM = 0.0007
 
@@ -11,7 +11,7 @@ _ROUNDING_OF_A_TERM = 0.0007
 def inherited_slack(sheet: Worksheet, tree: Tree, values: Values, result: Vector) -> Vector:
     """How far the rounding of typed inputs can move a result."""
     total = [0.0] * len(result)
-    if tree[0] in ("+", "-"):
+    if isinstance(tree, Operation) and tree.operator in ("+", "-"):
         # A small difference of large terms magnifies the least rounding of a constant.
         terms = [evaluate(term, values) for term in _terms(tree)]
         sizes = (sum(abs(at(term, i)) for term in terms) for i in range(len(result)))
@@ -35,7 +35,10 @@ def inherited_slack(sheet: Worksheet, tree: Tree, values: Values, result: Vector
 
 
 def _terms(tree: Tree) -> list[Tree]:
-    return [*_terms(tree[1]), *_terms(tree[2])] if tree[0] in ("+", "-") else [tree]
+    match tree:
+        case Operation("+" | "-", (left, right)):
+            return [*_terms(left), *_terms(right)]
+    return [tree]
 
 
 def misses(

@@ -8,7 +8,7 @@ from grader.checks.terms import ways
 from grader.checks.uncertainty_judge import Judge, absolute
 from grader.checks.verdicts import withdraw
 from grader.checks.worksheet import Node, Worksheet
-from grader.rubric.evaluation import NAN
+from grader.expressions.evaluation import NAN
 
 
 def judge_uncertainties(sheet: Worksheet) -> None:

@@ -13,10 +13,10 @@ from grader.checks.uncertainty_slips import LINEAR_SUM, RELATIVE, Outcome, commo
 from grader.checks.unstated import fitted
 from grader.checks.verdicts import record
 from grader.checks.worksheet import SMALLEST_ERROR, Fault, Node, Worksheet, alike
+from grader.expressions.evaluation import NAN, Vector, at, known
 from grader.labels.meaning import SURE
 from grader.locate.entries import Entry
 from grader.messages import Message
-from grader.rubric.evaluation import NAN, Vector, at, known
 
 _MOST_DIAGNOSED = 60
 

@@ -8,8 +8,8 @@ from grader.checks.findings import Cause
 from grader.checks.terms import Way
 from grader.checks.unit_slips import POWERS_OF_TEN, conversion_cause, unit_ratios
 from grader.checks.worksheet import Node
+from grader.expressions.evaluation import Vector, at
 from grader.messages import Message
-from grader.rubric.evaluation import Vector, at
 
 Outcome = tuple[Cause, Vector]
 LINEAR_SUM = Cause("uncertainty-linear-sum", Message("cause.linear-sum"))

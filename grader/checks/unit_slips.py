@@ -4,9 +4,9 @@ from functools import lru_cache
 
 from grader.checks.findings import Cause
 from grader.checks.tolerance import misses
+from grader.expressions.evaluation import Vector
 from grader.locate.entries import Entry
 from grader.messages import Message
-from grader.rubric.evaluation import Vector
 from grader.rubric.model import Quantity
 from grader.units import has_time
 

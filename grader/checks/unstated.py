@@ -6,7 +6,7 @@ from itertools import product
 
 from grader.checks.terms import Way
 from grader.checks.worksheet import Node
-from grader.rubric.evaluation import Vector, at
+from grader.expressions.evaluation import Vector, at
 
 
 def fitted(

@@ -3,9 +3,9 @@
 from grader.checks.findings import Cause
 from grader.checks.sliding import slid_formula
 from grader.checks.worksheet import Fault, Node, Verdict, Worksheet
+from grader.expressions.evaluation import Vector, at
 from grader.locate.spares import spare_from
 from grader.messages import Message
-from grader.rubric.evaluation import Vector, at
 
 
 def record(

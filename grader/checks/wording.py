@@ -4,9 +4,10 @@ from statistics import median
 
 from grader.checks.findings import Cause
 from grader.checks.worksheet import Fault, Node, Worksheet
+from grader.expressions.evaluation import at
+from grader.expressions.notation import Written
+from grader.expressions.tree import Name, Operation
 from grader.messages import Listed, Message, Words
-from grader.rubric.evaluation import at
-from grader.rubric.notation import Written
 
 
 def fact_of(node: Node, fault: Fault) -> Message:
@@ -60,11 +61,12 @@ def unexplained(node: Node, fault: Fault) -> Message:
 
 def mending(sheet: Worksheet, node: Node, cause: Cause) -> list[Message]:
     tree = node.tree
+    match tree:
+        case Operation("if") | Operation("^", (Name(), _)):
+            return []
     if (
         not tree
         or not node.quantity.is_result
-        or tree[0] == "if"
-        or (tree[0] == "^" and tree[1][0] == "name")
         or cause.code in ("unit-conversion", "sliding-reference")
     ):
         return []

@@ -5,9 +5,15 @@ from functools import reduce
 from grader.checks.findings import Working
 from grader.checks.terms import Way
 from grader.checks.worksheet import Fault, Node, Values, Worksheet
+from grader.expressions.evaluation import aggregates, at, evaluate_at
+from grader.expressions.tree import (
+    Call,
+    Name,
+    Number,
+    Operation,
+    Tree,
+)
 from grader.messages import Words
-from grader.rubric.evaluation import at, evaluate_at
-from grader.rubric.formula import Tree, aggregates
 
 
 def fault_working(sheet: Worksheet, node: Node, fault: Fault) -> Working | None:
@@ -23,8 +29,9 @@ def fault_working(sheet: Worksheet, node: Node, fault: Fault) -> Working | None:
 def formula_working(
     sheet: Worksheet, node: Node, tree: Tree, inputs: Values, point: int
 ) -> Working | None:
-    while tree[0] == "if":
-        tree = tree[2] if evaluate_at(tree[1], inputs, point) else tree[3]
+    while isinstance(tree, Operation) and tree.operator == "if":
+        test, yes, no = tree.operands
+        tree = yes if evaluate_at(test, inputs, point) else no
     result = evaluate_at(tree, inputs, point)
     if result != result:
         return None
@@ -47,15 +54,16 @@ def propagation_tree(way: Way, of: str) -> Tree:
     is_product = all(_is_power(term.sensitivity, term.of.own) for term in way.terms)
     squares: list[Tree] = []
     for term in way.terms:
-        part: Tree = ("name", term.uncertainty.id)
+        part: Tree = Name(term.uncertainty.id)
         factor = term.power if is_product else term.sensitivity[0] * abs(way.base[0])
-        part = part if abs(factor - 1) < 1e-4 else ("*", ("number", float(f"{factor:.4g}")), part)
-        squares.append(("/", part, ("name", term.of.id)) if is_product else part)
+        rounded = Number(float(f"{factor:.4g}"))
+        part = part if abs(factor - 1) < 1e-4 else Operation("*", (rounded, part))
+        squares.append(Operation("/", (part, Name(term.of.id))) if is_product else part)
     total = squares[0]
     if len(squares) > 1:
-        squares = [("^", part, ("number", 2.0)) for part in squares]
-        total = ("call", "sqrt", reduce(lambda a, b: ("+", a, b), squares))
-    return ("*", ("name", of), total) if is_product else total
+        squares = [Operation("^", (part, Number(2.0))) for part in squares]
+        total = Call("sqrt", (reduce(lambda a, b: Operation("+", (a, b)), squares),))
+    return Operation("*", (Name(of), total)) if is_product else total
 
 
 def _is_power(sensitivity: list[float], values: list[float]) -> bool:

@@ -6,12 +6,17 @@ from itertools import islice, product
 from typing import Literal
 
 from grader.checks.findings import Cause
+from grader.expressions.evaluation import NAN, Vector, at, evaluate, known
+from grader.expressions.functions import Numeric
+from grader.expressions.tree import (
+    Name,
+    Tree,
+    names,
+    substitute,
+)
 from grader.locate.entries import Entry
 from grader.locate.model import Part
 from grader.messages import Message
-from grader.rubric.evaluation import NAN, Vector, at, evaluate, known
-from grader.rubric.formula import Tree, names, substitute
-from grader.rubric.functions import Number
 from grader.rubric.model import Quantity, Rubric
 
 Verdict = Literal["ok", "carried", "wrong", "missing"]
@@ -62,7 +67,7 @@ class Node:
     unchecked: bool = False
     remark: Message | None = None
     spread: Vector = field(default_factory=lambda: [NAN])
-    uncertain: list[Number] = field(default_factory=list)
+    uncertain: list[Numeric] = field(default_factory=list)
     """The right values as numbers of the `uncertainties` package."""
     budget: dict[str, Vector] = field(default_factory=dict)
 
@@ -157,7 +162,7 @@ class Worksheet:
         steps = {}
         for name in filter(self.is_step, names(tree)):
             inner = (chosen or {}).get(name) or self.nodes[name].used_tree or self.nodes[name].tree
-            steps[name] = self.expanded(inner, chosen) if inner else ("name", name)
+            steps[name] = self.expanded(inner, chosen) if inner else Name(name)
         return substitute(tree, steps) if steps else tree
 
     def steps(self, tree: Tree) -> list[Node]:

@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable
 
 from grader.checks import Marking
+from grader.expressions.evaluation import at
 from grader.result import Value
-from grader.rubric.evaluation import at
 from grader.rubric.model import Rubric
 
 Readings = dict[str, list[tuple[float, float]]]

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from grader.expressions.evaluation import Vector
 from grader.locate.abandoned import working_sheets
 from grader.locate.alignment import columns_by_section
 from grader.locate.blocks import sort_scalars
@@ -19,7 +20,6 @@ from grader.locate.survey import Survey
 from grader.locate.tally import Tally
 from grader.locate.variants import single_parts
 from grader.rubric.chain import Chain
-from grader.rubric.evaluation import Vector
 from grader.rubric.model import Rubric
 from grader.sheets.model import Workbook
 

@@ -2,7 +2,7 @@
 
 from statistics import median
 
-from grader.rubric.evaluation import Vector
+from grader.expressions.evaluation import Vector
 
 PROOF, EXACT, CLOSE, SAME_SHAPE = 1.4, 1.0, 0.6, 0.3
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
+from grader.expressions.evaluation import NAN, Vector
 from grader.labels.runs import Run
 from grader.locate.agreement import equal, may_be_proportional, proportion, varies
 from grader.locate.frames import filled
 from grader.locate.readings import Series
 from grader.locate.survey import Survey
 from grader.rubric.chain import Chain
-from grader.rubric.evaluation import NAN, Vector
 from grader.sheets.addresses import Place
 from grader.sheets.formulas import references
 

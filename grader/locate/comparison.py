@@ -3,6 +3,7 @@
 import math
 from functools import lru_cache
 
+from grader.expressions.evaluation import Vector, at
 from grader.labels.lexicon import phrase
 from grader.locate.agreement import (
     CLOSE,
@@ -20,7 +21,6 @@ from grader.locate.frames import entry_at, stated_unit
 from grader.locate.model import Part
 from grader.locate.survey import Survey
 from grader.rubric.chain import Chain
-from grader.rubric.evaluation import Vector, at
 from grader.rubric.model import Quantity
 from grader.units import unit_of, with_power_reversed
 

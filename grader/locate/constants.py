@@ -1,5 +1,6 @@
 """Give each part the constants, stated uncertainties and fitted values that are its own."""
 
+from grader.expressions.evaluation import Vector, known
 from grader.labels.meaning import SURE
 from grader.locate.agreement import equal
 from grader.locate.entries import Entry
@@ -7,7 +8,6 @@ from grader.locate.model import Part
 from grader.locate.scalars import Scalar
 from grader.locate.survey import Survey
 from grader.rubric.chain import Chain
-from grader.rubric.evaluation import Vector, known
 from grader.rubric.model import Quantity, Section
 from grader.sheets.addresses import Place
 

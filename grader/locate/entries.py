@@ -9,7 +9,7 @@ from typing import Any
 from msgspec import Struct
 from msgspec.structs import replace
 
-from grader.rubric.evaluation import NAN, Vector
+from grader.expressions.evaluation import NAN, Vector
 from grader.rubric.model import Quantity
 from grader.sheets.addresses import Place, address, ranges
 from grader.sheets.model import Cell

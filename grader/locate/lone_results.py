@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from grader.expressions.evaluation import Vector, evaluate
 from grader.labels.meaning import SURE
 from grader.locate.agreement import CLOSE, PROOF
 from grader.locate.constants import likeliest_constants
@@ -10,7 +11,6 @@ from grader.locate.lone_numbers import LoneNumber, lone_numbers
 from grader.locate.model import Part
 from grader.locate.survey import Survey
 from grader.rubric.chain import Chain
-from grader.rubric.evaluation import Vector, evaluate
 from grader.rubric.model import Quantity
 
 

@@ -4,11 +4,11 @@ import math
 from statistics import median
 from typing import NamedTuple
 
+from grader.expressions.evaluation import at, evaluate, known
+from grader.expressions.parsing import parse
 from grader.locate.entries import Entry
 from grader.locate.survey import Survey
 from grader.rubric.chain import Chain
-from grader.rubric.evaluation import at, evaluate, known
-from grader.rubric.formula import parse
 from grader.rubric.model import Section
 
 _OVERRULING_A_LABEL = 2.5

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice, product
 
+from grader.expressions.evaluation import Vector, at
 from grader.labels.runs import Run
 from grader.locate.agreement import equal
 from grader.locate.constants import likeliest_constants
@@ -14,7 +15,6 @@ from grader.locate.plausibility import Plausibility, choose_units
 from grader.locate.reading_options import Option, ReadingOptions, is_nameless
 from grader.locate.survey import Survey
 from grader.rubric.chain import Chain
-from grader.rubric.evaluation import Vector, at
 from grader.rubric.model import Section
 from grader.sheets.addresses import Place
 

@@ -1,5 +1,6 @@
 """Tell which of a series' columns holds which quantity, by its label and its numbers."""
 
+from grader.expressions.evaluation import Vector
 from grader.labels.meaning import SURE
 from grader.locate.agreement import CLOSE, PROOF, SAME_SHAPE, equal, varies
 from grader.locate.alignment import Column
@@ -8,7 +9,6 @@ from grader.locate.rivalry import is_anothers, is_proof_open, unlikeness
 from grader.locate.side_columns import spares, take_constants, take_copies, take_inline_spreads
 from grader.locate.tally import AT_HOME, Tally
 from grader.rubric.chain import Chain
-from grader.rubric.evaluation import Vector
 from grader.rubric.model import Quantity
 
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 
+from grader.expressions.evaluation import Vector, evaluate
 from grader.locate.agreement import equal
 from grader.locate.entries import Entry, make_entry
 from grader.locate.model import Part
 from grader.rubric.chain import Chain
-from grader.rubric.evaluation import Vector, evaluate
 from grader.rubric.model import Quantity
 from grader.sheets.formulas import literals
 from grader.sheets.model import Cell

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from functools import cached_property
 
+from grader.expressions.evaluation import Vector
 from grader.labels.meaning import SURE
 from grader.labels.runs import Run, find_runs
 from grader.labels.titles import Titles
@@ -12,7 +13,6 @@ from grader.locate.entries import Entry
 from grader.locate.regrouping import regrouped
 from grader.locate.reshaping import reshaped
 from grader.locate.scalars import Scalar, find_scalars
-from grader.rubric.evaluation import Vector
 from grader.rubric.model import Rubric, Section
 from grader.sheets.addresses import Place
 from grader.sheets.model import Cell, Sheet, Workbook

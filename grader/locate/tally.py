@@ -1,5 +1,6 @@
 """One series' columns while they are being assigned: which are taken, and which still free."""
 
+from grader.expressions.evaluation import Vector
 from grader.labels.meaning import SURE
 from grader.labels.runs import is_numbering
 from grader.locate.agreement import EXACT
@@ -9,7 +10,6 @@ from grader.locate.entries import Entry
 from grader.locate.model import Part
 from grader.locate.survey import Survey
 from grader.rubric.chain import Chain
-from grader.rubric.evaluation import Vector
 from grader.rubric.model import Quantity
 
 AT_HOME = 2

@@ -3,10 +3,10 @@
 from functools import lru_cache
 
 from grader.checks.findings import Working
+from grader.expressions.notation import write
+from grader.expressions.tree import Tree
 from grader.messages import Language, Rounded, Words, number
 from grader.result import Example
-from grader.rubric.formula import Tree
-from grader.rubric.notation import write
 
 
 def example(working: Working, language: Language, spread: float | None = None) -> Example:

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from grader.checks import Marking
 from grader.checks.workings import formula_working
 from grader.checks.worksheet import Worksheet
+from grader.expressions.evaluation import NAN, Vector, at
 from grader.messages import Language
 from grader.presenting.examples import example
 from grader.result import Budget, Figures, Plot, PlotLine, PlotPoint, PlotSeries, Step
 from grader.rubric.chain import Chain
-from grader.rubric.evaluation import NAN, Vector, at
 from grader.rubric.model import Quantity, Rubric
 from grader.rubric.schema import ChartKeys
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from grader.checks import Marking
 from grader.checks.worksheet import Node, Worksheet
+from grader.expressions.evaluation import at, known
 from grader.locate.entries import Entry
 from grader.messages import Language
 from grader.result import Location, Value
-from grader.rubric.evaluation import at, known
 from grader.sheets.addresses import address
 
 

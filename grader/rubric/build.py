@@ -5,9 +5,10 @@ from contextlib import contextmanager
 from graphlib import CycleError, TopologicalSorter
 
 from grader.errors import LabgradeError, RubricError
+from grader.expressions.parsing import parse
+from grader.expressions.tree import Tree, names
 from grader.messages import Words
 from grader.rubric.amounts import amount
-from grader.rubric.formula import Tree, names, parse
 from grader.rubric.model import Choice, Quantity, Rubric, Section, Slip
 from grader.rubric.schema import QuantityKeys, RubricKeys, SlipKeys
 from grader.units import any_unit

@@ -4,7 +4,7 @@ import math
 import operator
 from collections.abc import Mapping
 
-from grader.rubric.evaluation import NAN, Vector, derivative, evaluate, known, spread_to
+from grader.expressions.evaluation import NAN, Vector, derivative, evaluate, known, spread_to
 from grader.rubric.model import Quantity, Section
 
 

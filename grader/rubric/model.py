@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from grader.expressions.evaluation import aggregates
+from grader.expressions.tree import Tree, names
 from grader.messages import Words
-from grader.rubric.formula import Tree, aggregates, names
 from grader.rubric.schema import QuantityKeys, RubricKeys, SectionKeys, Severity
 from grader.units import Unit
 

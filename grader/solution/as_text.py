@@ -4,11 +4,16 @@ from collections.abc import Callable, Iterator
 
 from rich.cells import cell_len
 
+from grader.expressions.evaluation import aggregates, evaluate_at, known
+from grader.expressions.notation import write
+from grader.expressions.tree import (
+    Name,
+    Operation,
+    Tree,
+    names,
+)
 from grader.messages import Language, Rounded, decimal_mark, number, say
 from grader.reports.display import printable
-from grader.rubric.evaluation import evaluate_at, known
-from grader.rubric.formula import Tree, aggregates, names
-from grader.rubric.notation import write
 from grader.solution.gaps import unit_after
 from grader.solution.layout import heading
 from grader.solution.model import Item, Sampling, Solution, Solved, element
@@ -100,12 +105,13 @@ class _Writer:
             def symbolic(tree: Tree) -> str:
                 return write(tree, lambda key: self.symbol(inputs[key], item), self.language)
 
-            while tree[0] == "if":
-                holds = evaluate_at(tree[1], values, point)
-                name += self.say("if" if holds else "unless", test=symbolic(tree[1]))
-                tree = tree[2] if holds else tree[3]
+            while isinstance(tree, Operation) and tree.operator == "if":
+                test, yes, no = tree.operands
+                holds = evaluate_at(test, values, point)
+                name += self.say("if" if holds else "unless", test=symbolic(test))
+                tree = yes if holds else no
             sides.append(symbolic(tree))
-            if tree[0] != "name" and not aggregates(tree):
+            if not isinstance(tree, Name) and not aggregates(tree):
                 numbers = {k: number(element(values[k], point), self.language) for k in names(tree)}
                 sides.append(write(tree, numbers.__getitem__, self.language))
         sides = [*dict.fromkeys(sides), self.value(item, point) + unit_after(item.quantity)]

@@ -2,10 +2,16 @@
 
 import math
 
+from grader.expressions.evaluation import known
+from grader.expressions.tree import (
+    Name,
+    Number,
+    Operation,
+    Tree,
+    substitute,
+)
 from grader.messages import Language, say, show
 from grader.reports.display import printable
-from grader.rubric.evaluation import known
-from grader.rubric.formula import Tree, substitute
 from grader.solution.as_text import sampling_text
 from grader.solution.charts import draw_charts
 from grader.solution.layout import Book, Cells, Page, scale_of
@@ -89,7 +95,7 @@ def _scaled(tree: Tree, factor: float) -> Tree:
     if math.isclose(factor, 1):
         return tree
     sign, by = ("*", factor) if factor > 1 else ("/", 1 / factor)
-    return (sign, tree, ("number", float(f"{by:.13g}")))
+    return Operation(sign, (tree, Number(float(f"{by:.13g}"))))
 
 
 def _write(book: Book, item: Item, places: dict[Item, Cells]) -> bool:
@@ -124,7 +130,7 @@ def _translated(item: Item, point: int, places: dict[Item, Cells]) -> Translatio
         return there.range(here) if whole and there.size > 1 else there.cell(point, here)
 
     if item.origin != "copy":
-        converted = {key: _scaled(("name", key), _scale(i)) for key, i in inputs.items()}
+        converted = {key: _scaled(Name(key), _scale(i)) for key, i in inputs.items()}
         tree = _scaled(substitute(tree, converted), 1 / _scale(item))
     gappy = frozenset(key for key, i in inputs.items() if any(x != x for x in i.values))
     try:

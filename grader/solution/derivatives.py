@@ -2,11 +2,18 @@
 
 import math
 
-from grader.rubric.formula import Tree, names
+from grader.expressions.tree import (
+    Call,
+    Name,
+    Number,
+    Operation,
+    Tree,
+    names,
+)
 
-ZERO: Tree = ("number", 0.0)
-ONE: Tree = ("number", 1.0)
-TWO: Tree = ("number", 2.0)
+ZERO = Number(0.0)
+ONE = Number(1.0)
+TWO = Number(2.0)
 
 
 class NoDerivativeError(Exception):
@@ -16,23 +23,23 @@ class NoDerivativeError(Exception):
 def power_of(tree: Tree, name: str) -> float | None:
     """n, if the formula is proportional to the name's n-th power.
 
-    >>> from grader.rubric.formula import parse
+    >>> from grader.expressions.parsing import parse
     >>> power_of(parse("x / (y * sqrt(x^5))"), "x"), power_of(parse("x + y"), "x")
     (-1.5, None)
     """
     if name not in names(tree):
         return 0.0
     match tree:
-        case ("name", _):
+        case Name():
             return 1.0
-        case ("neg", inner) | ("call", "abs", inner):
+        case Operation("neg", (inner,)) | Call("abs", (inner,)):
             return power_of(inner, name)
-        case ("call", "sqrt", inner):
-            return power_of(("^", inner, ("number", 0.5)), name)
-        case ("^", base, ("number", exponent)):
+        case Call("sqrt", (inner,)):
+            return power_of(Operation("^", (inner, Number(0.5))), name)
+        case Operation("^", (base, Number(exponent))):
             inside = power_of(base, name)
             return None if inside is None else inside * exponent
-        case ("*" | "/" as sign, left, right):
+        case Operation("*" | "/" as sign, (left, right)):
             a, b = power_of(left, name), power_of(right, name)
             return None if a is None or b is None else a + b if sign == "*" else a - b
     return None
@@ -42,42 +49,44 @@ def derivative(tree: Tree, name: str) -> Tree:
     if name not in names(tree):
         return ZERO
     match tree:
-        case ("name", _):
+        case Name():
             return ONE
-        case ("neg", a):
+        case Operation("neg", (a,)):
             return _minus(ZERO, derivative(a, name))
-        case ("+", a, b):
+        case Operation("+", (a, b)):
             return _plus(derivative(a, name), derivative(b, name))
-        case ("-", a, b):
+        case Operation("-", (a, b)):
             return _minus(derivative(a, name), derivative(b, name))
-        case ("*", a, b):
+        case Operation("*", (a, b)):
             return _plus(times(derivative(a, name), b), times(a, derivative(b, name)))
-        case ("/", a, b):
-            falling = _over(times(a, derivative(b, name)), ("^", b, TWO))
+        case Operation("/", (a, b)):
+            falling = _over(times(a, derivative(b, name)), Operation("^", (b, TWO)))
             return _minus(_over(derivative(a, name), b), falling)
-        case ("^", a, b):
-            less = ("number", b[1] - 1) if b[0] == "number" else ("-", b, ONE)
-            by_base = times(times(b, a if less == ONE else ("^", a, less)), derivative(a, name))
-            return _plus(by_base, times(times(tree, ("call", "ln", a)), derivative(b, name)))
-        case ("if", test, yes, no):
-            return ("if", test, derivative(yes, name), derivative(no, name))
-        case ("call", "min" | "max" as function, a, b):
-            return derivative(("if", ("<" if function == "min" else ">", a, b), a, b), name)
-        case ("call", function, a):
+        case Operation("^", (a, b)):
+            less = Number(b.value - 1) if isinstance(b, Number) else Operation("-", (b, ONE))
+            lowered = a if less == ONE else Operation("^", (a, less))
+            by_base = times(times(b, lowered), derivative(a, name))
+            return _plus(by_base, times(times(tree, Call("ln", (a,))), derivative(b, name)))
+        case Operation("if", (test, yes, no)):
+            return Operation("if", (test, derivative(yes, name), derivative(no, name)))
+        case Call("min" | "max" as function, (a, b)):
+            test = Operation("<" if function == "min" else ">", (a, b))
+            return derivative(Operation("if", (test, a, b)), name)
+        case Call(function, (a,)):
             return times(_outer(function, a), derivative(a, name))
     raise NoDerivativeError
 
 
 def _outer(function: str, a: Tree) -> Tree:
     slopes: dict[str, Tree] = {
-        "sqrt": ("/", ONE, ("*", TWO, ("call", "sqrt", a))),
-        "exp": ("call", "exp", a),
-        "ln": ("/", ONE, a),
-        "log10": ("/", ("number", 1 / math.log(10)), a),
-        "sin": ("call", "cos", a),
-        "cos": ("neg", ("call", "sin", a)),
-        "tan": ("/", ONE, ("^", ("call", "cos", a), TWO)),
-        "abs": ("if", ("<", a, ZERO), ("number", -1.0), ONE),
+        "sqrt": Operation("/", (ONE, Operation("*", (TWO, Call("sqrt", (a,)))))),
+        "exp": Call("exp", (a,)),
+        "ln": Operation("/", (ONE, a)),
+        "log10": Operation("/", (Number(1 / math.log(10)), a)),
+        "sin": Call("cos", (a,)),
+        "cos": Operation("neg", (Call("sin", (a,)),)),
+        "tan": Operation("/", (ONE, Operation("^", (Call("cos", (a,)), TWO)))),
+        "abs": Operation("if", (Operation("<", (a, ZERO)), Number(-1.0), ONE)),
         "round": ZERO,
     }
     if function not in slopes:
@@ -86,16 +95,16 @@ def _outer(function: str, a: Tree) -> Tree:
 
 
 def times(a: Tree, b: Tree) -> Tree:
-    return ZERO if ZERO in (a, b) else b if a == ONE else a if b == ONE else ("*", a, b)
+    return ZERO if ZERO in (a, b) else b if a == ONE else a if b == ONE else Operation("*", (a, b))
 
 
 def _over(a: Tree, b: Tree) -> Tree:
-    return ZERO if a == ZERO else ("/", a, b)
+    return ZERO if a == ZERO else Operation("/", (a, b))
 
 
 def _plus(a: Tree, b: Tree) -> Tree:
-    return b if a == ZERO else a if b == ZERO else ("+", a, b)
+    return b if a == ZERO else a if b == ZERO else Operation("+", (a, b))
 
 
 def _minus(a: Tree, b: Tree) -> Tree:
-    return a if b == ZERO else ("neg", b) if a == ZERO else ("-", a, b)
+    return a if b == ZERO else Operation("neg", (b,)) if a == ZERO else Operation("-", (a, b))

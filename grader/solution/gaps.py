@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from grader.expressions.evaluation import known
 from grader.messages import Message
-from grader.rubric.evaluation import known
 from grader.rubric.model import Quantity, Rubric
 from grader.solution.model import Item, Solved, element
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from grader.checks import Marking
 from grader.checks.propagation import is_stated
 from grader.checks.worksheet import Node, Worksheet
+from grader.expressions.evaluation import Vector, known
 from grader.messages import Message, Words
-from grader.rubric.evaluation import Vector, known
 from grader.sheets.addresses import Place
 
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
+from grader.expressions.evaluation import NAN, Vector, at, evaluate, known
+from grader.expressions.functions import Numeric
+from grader.expressions.tree import Tree
 from grader.messages import Message, Words
-from grader.rubric.evaluation import NAN, Vector, at, evaluate, known
-from grader.rubric.formula import Tree
-from grader.rubric.functions import Number
 from grader.rubric.model import Quantity, Rubric, Section
 
 Origin = Literal["file", "set", "rubric", "default", "absent", "formula", "propagated", "copy"]
@@ -58,7 +58,7 @@ class Item:
         return bool(self.tree) and not self.is_independent and not is_exact
 
     @cached_property
-    def numbers(self) -> list[Number]:
+    def numbers(self) -> list[Numeric]:
         """The values as uncertain numbers, which keep track of shared inputs."""
         from uncertainties import ufloat
 

@@ -9,8 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from grader.rubric.formula import Tree, first_child
-from grader.rubric.functions import AGGREGATES, POINTWISE
+from grader.expressions.functions import AGGREGATES, POINTWISE
+from grader.expressions.tree import (
+    Call,
+    Name,
+    Number,
+    Tree,
+    children,
+)
 from grader.solution.model import Item, Sampling, Solution
 from reference import RangeWarning
 
@@ -72,12 +78,13 @@ class _Sampler:
         return self._generator.normal(values, spreads, (self.samples, spreads.size))
 
     def _evaluate(self, tree: Tree, item: Item) -> Array:
-        if tree[0] == "number":
-            return np.array([[tree[1]]])
-        if tree[0] == "name":
-            return self.of(item.inputs[tree[1]])
-        name = tree[1] if tree[0] == "call" else tree[0]
-        operands = _of_one_length([self._evaluate(t, item) for t in tree[first_child(tree) :]])
+        match tree:
+            case Number(value):
+                return np.array([[value]])
+            case Name(key):
+                return self.of(item.inputs[key])
+        name = tree.function if isinstance(tree, Call) else tree.operator
+        operands = _of_one_length([self._evaluate(child, item) for child in children(tree)])
         if name in AGGREGATES:
             return _aggregate(name, operands)
         function = _OPERATIONS.get(name) or np.vectorize(_or_nan(POINTWISE[name]), otypes=[float])

@@ -4,7 +4,16 @@ from collections.abc import Iterator
 from functools import reduce
 from itertools import combinations
 
-from grader.rubric.formula import Tree, aggregates, names, substitute
+from grader.expressions.evaluation import aggregates
+from grader.expressions.tree import (
+    Call,
+    Name,
+    Number,
+    Operation,
+    Tree,
+    names,
+    substitute,
+)
 from grader.solution.derivatives import TWO, NoDerivativeError, derivative, power_of, times
 from grader.solution.model import Item
 
@@ -36,22 +45,22 @@ def _propagation(value: Item) -> Formula | None:
     is_product = None not in powers.values() and not any(0 in items[k].values for k in spreads)
     terms: list[Tree] = []
     for key, spread in spreads.items():
-        u: Tree = ("name", spread.key)
+        u = Name(spread.key)
         if not is_product:
             terms.append(times(_unsigned(derivative(_unsigned(tree), key)), u))
         elif power := powers[key]:
-            terms.append(("/", times(("number", abs(power)), u), ("name", key)))
+            terms.append(Operation("/", (times(Number(abs(power)), u), Name(key))))
     if not terms:
         return None
     total = terms[0]
     if len(terms) > 1:
-        squares: Iterator[Tree] = (("^", term, TWO) for term in terms)
-        total = ("call", "sqrt", reduce(lambda a, b: ("+", a, b), squares))
+        squares: Iterator[Tree] = (Operation("^", (term, TWO)) for term in terms)
+        total = Call("sqrt", (reduce(lambda a, b: Operation("+", (a, b)), squares),))
     if is_product:
-        total = ("*", ("name", value.key), total)
+        total = Operation("*", (Name(value.key), total))
     is_signed = any(x < 0 for key in names(total) for x in items[key].values)
     if is_signed or (len(terms) == 1 and not is_product):
-        total = ("call", "abs", total)
+        total = Call("abs", (total,))
     return total, {key: items[key] for key in names(total)}
 
 
@@ -74,4 +83,7 @@ def _in_independent_terms(value: Item) -> Formula:
 
 def _unsigned(tree: Tree) -> Tree:
     """A sign is lost in the square."""
-    return _unsigned(tree[-1]) if tree[0] == "neg" or tree[:2] == ("call", "abs") else tree
+    match tree:
+        case Operation("neg", (inner,)) | Call("abs", (inner,)):
+            return _unsigned(inner)
+    return tree

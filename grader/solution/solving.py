@@ -7,9 +7,15 @@ from pathlib import Path
 
 from grader.api import examine
 from grader.errors import UnreadableError
+from grader.expressions.evaluation import known
+from grader.expressions.parsing import parse
+from grader.expressions.tree import (
+    Name,
+    Tree,
+    names,
+    substitute,
+)
 from grader.messages import Message
-from grader.rubric.evaluation import known
-from grader.rubric.formula import Tree, names, parse, substitute
 from grader.rubric.model import Quantity, Rubric, Section
 from grader.rubric.schema import WhatIfKeys
 from grader.solution.gaps import gaps
@@ -111,7 +117,7 @@ class _Solver:
         inputs = {name: scope.get(name) or self._elsewhere(part, name) for name in names(tree)}
         if quantity.default is not None and any(i.origin == "absent" for i in inputs.values()):
             return Item(part.id, quantity, "default", [quantity.default])
-        tree = substitute(tree, {name: ("name", item.key) for name, item in inputs.items()})
+        tree = substitute(tree, {name: Name(item.key) for name, item in inputs.items()})
         by_key = {item.key: item for item in inputs.values()}
         return Item(part.id, quantity, "formula", tree=tree, inputs=by_key)
 
@@ -174,7 +180,7 @@ def _needs_no_data(section: Section) -> bool:
 
 
 def _copy(part: Solved, item: Item) -> Item:
-    return Item(part.id, item.quantity, "copy", tree=("name", item.key), inputs={item.key: item})
+    return Item(part.id, item.quantity, "copy", tree=Name(item.key), inputs={item.key: item})
 
 
 def _drop_superseded(part: Solved) -> None:

@@ -2,7 +2,15 @@
 
 from collections.abc import Callable
 
-from grader.rubric.formula import PI, Tree, names
+from grader.expressions.tree import (
+    PI,
+    Call,
+    Name,
+    Number,
+    Operation,
+    Tree,
+    names,
+)
 
 _BINDING = {"<": 1, "<=": 1, ">": 1, ">=": 1, "+": 2, "-": 2, "neg": 2, "*": 4, "/": 4, "^": 5}
 _POINTWISE = ("sqrt", "exp", "ln", "log10", "sin", "cos", "tan", "abs")
@@ -19,7 +27,7 @@ class NoEquivalentError(Exception):
 class Translation:
     """`address(name, whole)` gives a name's cell, or with `whole` the range of all its points.
 
-    >>> from grader.rubric.formula import parse
+    >>> from grader.expressions.parsing import parse
     >>> Translation(parse("-a^2 / (b * pi)"), lambda name, whole: name.upper() + "1").text
     '=(-(A1^2))/(B1*PI())'
     """
@@ -35,46 +43,47 @@ class Translation:
     def _spell(self, tree: Tree, whole: bool) -> str:
         def part(child: Tree, binding: int) -> str:
             text = self._spell(child, whole)
-            is_loose = _BINDING.get(child[0], 9) < binding or (binding and text.startswith("-"))
+            is_weaker = isinstance(child, Operation) and _BINDING.get(child.operator, 9) < binding
+            is_loose = is_weaker or (binding and text.startswith("-"))
             return f"({text})" if is_loose else text
 
         def call(name: str, *arguments: Tree) -> str:
             return f"{name.upper()}({','.join(part(argument, 0) for argument in arguments)})"
 
         match tree:
-            case ("number", value):
+            case Number(value):
                 return "PI()" if tree == PI else f"{value:.15G}"
-            case ("name", name):
+            case Name(name):
                 return self._address(name, whole)
-            case ("neg", operand):
+            case Operation("neg", (operand,)):
                 return "-" + part(operand, 6)  # a spreadsheet reads -a^2 as (-a)^2
-            case ("and" | "or", only):
+            case Operation("and" | "or", (only,)):
                 return part(only, 0)
-            case ("and" | "or" as kind, *tests):
+            case Operation("and" | "or" as kind, tests):
                 joint = "*" if kind == "and" else "+"
                 if whole:  # AND and OR would fold the whole range into one answer
                     return f"({joint.join(f'({part(test, 0)})' for test in tests)})"
                 return call(kind, *tests)
-            case ("if", *arguments):
+            case Operation("if", arguments):
                 return call("if", *arguments)
-            case ("call", "round", operand):
-                return call("int", ("+", operand, ("number", 0.5)))
-            case ("call", "min" | "max" as name, a, b):
-                test = ("<" if name == "min" else ">", a, b)
+            case Call("round", (operand,)):
+                return call("int", Operation("+", (operand, Number(0.5))))
+            case Call("min" | "max" as name, (a, b)):
+                test = Operation("<" if name == "min" else ">", (a, b))
                 return call("if", test, a, b) if whole else call(name, a, b)
-            case ("call", name, *arguments) if name in _AGGREGATES:
+            case Call(name, arguments) if name in _AGGREGATES:
                 return self._aggregate(tree, _AGGREGATES[name], arguments)
-            case ("call", name, operand) if name in _POINTWISE:
+            case Call(name, (operand,)) if name in _POINTWISE:
                 return call(name, operand)
-            case ("call", *_):
+            case Call():
                 raise NoEquivalentError
-        sign, left, right = tree
+        sign, (left, right) = tree.operator, tree.operands
         binding = _BINDING[sign]
         return f"{part(left, binding + (sign == '^'))}{sign}{part(right, binding + 1)}"
 
-    def _aggregate(self, tree: Tree, function: str, arguments: list[Tree]) -> str:
+    def _aggregate(self, tree: Tree, function: str, arguments: tuple[Tree, ...]) -> str:
         texts = [self._spell(argument, True) for argument in arguments]
-        if any(argument[0] != "name" for argument in arguments):
+        if any(not isinstance(argument, Name) for argument in arguments):
             self.is_array = True
             # A blank cell would count as zero inside LN, so such a point is turned into text.
             gappy = [name for name in names(tree) if name in self._gappy]

@@ -3,8 +3,8 @@
 import re
 
 from grader.authoring.validation import validate
+from grader.expressions.functions import AGGREGATES, POINTWISE
 from grader.rubric import schema
-from grader.rubric.functions import AGGREGATES, POINTWISE
 from grader.rubric.load import shipped
 from tests.conftest import ROOT, labgrade
 

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from grader.authoring.dimensions import measure_of
 from grader.errors import LabgradeError
-from grader.rubric.evaluation import evaluate
-from grader.rubric.formula import parse
+from grader.expressions.evaluation import evaluate
+from grader.expressions.parsing import parse
 from reference import FORMULA_FUNCTIONS
 from reference.formula_units import FORMULA_UNITS
 

@@ -6,14 +6,14 @@ from typing import Any
 
 from reference import FORMULA_FUNCTIONS
 
-Number = Any
+Numeric = Any
 """A float, or a number of the `uncertainties` package, which has no type hints."""
 
 
-def _elementary(name: str) -> Callable[[Number], Number]:
+def _elementary(name: str) -> Callable[[Numeric], Numeric]:
     plain = getattr(math, name)
 
-    def function(x: Number) -> Number:
+    def function(x: Numeric) -> Numeric:
         if isinstance(x, float):
             return plain(x)
         from uncertainties import umath
@@ -23,27 +23,27 @@ def _elementary(name: str) -> Callable[[Number], Number]:
     return function
 
 
-def nominal(x: Number) -> float:
+def nominal(x: Numeric) -> float:
     return float(x.nominal_value if hasattr(x, "nominal_value") else x)
 
 
-def _mean(xs: Sequence[Number]) -> Number:
+def _mean(xs: Sequence[Numeric]) -> Numeric:
     mean = sum(xs) / len(xs)
     # Reading the derivatives makes `uncertainties` work them out once, not at each use.
     getattr(mean, "derivatives", None)
     return mean
 
 
-def _covariation(xs: Sequence[Number], ys: Sequence[Number]) -> Number:
+def _covariation(xs: Sequence[Numeric], ys: Sequence[Numeric]) -> Numeric:
     x_mean, y_mean = _mean(xs), _mean(ys)
     return sum((x - x_mean) * (y - y_mean) for x, y in zip(xs, ys, strict=True))
 
 
-def _slope(ys: Sequence[Number], xs: Sequence[Number]) -> Number:
+def _slope(ys: Sequence[Numeric], xs: Sequence[Numeric]) -> Numeric:
     return _covariation(xs, ys) / _covariation(xs, xs)
 
 
-POINTWISE: Mapping[str, Callable[..., Number]] = {
+POINTWISE: Mapping[str, Callable[..., Numeric]] = {
     **FORMULA_FUNCTIONS,
     **{name: _elementary(name) for name in ("sqrt", "exp", "log10", "sin", "cos", "tan")},
     "ln": _elementary("log"),
@@ -53,7 +53,7 @@ POINTWISE: Mapping[str, Callable[..., Number]] = {
     "max": lambda x, y: max(x, y, key=nominal),
 }
 
-AGGREGATES: Mapping[str, Callable[..., Number]] = {
+AGGREGATES: Mapping[str, Callable[..., Numeric]] = {
     "count": lambda xs: float(len(xs)),
     "sum": lambda xs: sum(xs),
     "mean": _mean,

@@ -1,23 +1,25 @@
-"""Formulas as trees of plain tuples, which can hold arithmetic and nothing else.
-
-A tree is ("number", 2.0), ("name", "D"), ("call", "sqrt", argument, ...), or an operator
-followed by its operands: ("*", left, right), ("neg", operand), ("if", test, yes, no).
-"""
+"""A rubric's formula as a tree. Anything but arithmetic on known functions is refused."""
 
 import ast
 import inspect
 import math
 import re
-from collections.abc import Iterator, Mapping
 from functools import lru_cache
-from typing import Any
+from itertools import pairwise
 
 from grader.errors import LabgradeError
-from grader.rubric.functions import AGGREGATES, POINTWISE
+from grader.expressions.evaluation import evaluate
+from grader.expressions.functions import AGGREGATES, POINTWISE
+from grader.expressions.tree import (
+    PI,
+    Call,
+    Name,
+    Number,
+    Operation,
+    Tree,
+    names,
+)
 
-Tree = tuple[Any, ...]
-
-PI: Tree = ("number", math.pi)
 _LONGEST = 500
 _DEEPEST = 60
 _OPERATORS: dict[type, str] = {
@@ -33,8 +35,8 @@ _GLUED = re.compile(r"(?<!\w)\d[\d_]*(?:\.\d*)?(?:[eE][-+]?\d+)?(?![eE][-+]?\d)[
 @lru_cache(maxsize=4096)
 def parse(text: str) -> Tree:
     """
-    >>> parse("-lambda / 2")
-    ('/', ('neg', ('name', 'lambda')), ('number', 2.0))
+    >>> parse("lambda / -2")
+    Operation(operator='/', operands=(Name(id='lambda'), Number(value=-2.0)))
     """
     if len(text) > _LONGEST:
         raise LabgradeError("rubric.formula-long", limit=_LONGEST)
@@ -56,39 +58,41 @@ def _convert(node: ast.expr, text: str, depth: int) -> Tree:
 
     match node:
         case ast.Constant(value=int() | float() as value) if math.isfinite(value):
-            return ("number", float(value))
+            return Number(float(value))
         case ast.Name(id=name):
-            return PI if name == "_pi" else ("name", name[1:])
+            return PI if name == "_pi" else Name(name[1:])
         case ast.Attribute(value=ast.Name(id=section), attr=name):
-            return ("name", f"{section[1:].replace('_', '-')}.{name.removeprefix('_')}")
+            return Name(f"{section[1:].replace('_', '-')}.{name.removeprefix('_')}")
         case ast.UnaryOp(op=ast.USub(), operand=operand):
             tree = inner(operand)
-            return ("number", -tree[1]) if tree[0] == "number" else ("neg", tree)
+            return Number(-tree.value) if isinstance(tree, Number) else Operation("neg", (tree,))
         case ast.BinOp(left=left, op=operator, right=right):
-            tree = (_OPERATORS[type(operator)], inner(left), inner(right))
-            if tree[0] == "^" and not names(tree):
+            tree = Operation(_OPERATORS[type(operator)], (inner(left), inner(right)))
+            if tree.operator == "^" and not names(tree):
                 _refuse_overflow(tree, text)
             return tree
         case ast.BoolOp(op=connective, values=values):
-            return (_OPERATORS[type(connective)], *map(inner, values))
+            return Operation(_OPERATORS[type(connective)], tuple(map(inner, values)))
         case ast.Compare(left=left, ops=tests, comparators=rest):
             sides = [inner(side) for side in (left, *rest)]
-            return ("and", *((_OPERATORS[type(t)], *sides[i : i + 2]) for i, t in enumerate(tests)))
+            comparisons = (
+                Operation(_OPERATORS[type(test)], pair)
+                for test, pair in zip(tests, pairwise(sides), strict=True)
+            )
+            return Operation("and", tuple(comparisons))
         case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
             return _call(name[1:], [inner(argument) for argument in arguments])
     raise ValueError
 
 
 def _refuse_overflow(tree: Tree, text: str) -> None:
-    from grader.rubric.evaluation import evaluate
-
     if not math.isfinite(evaluate(tree, {})[0]):
         raise LabgradeError("rubric.formula-overflow", formula=text)
 
 
 def _call(name: str, arguments: list[Tree]) -> Tree:
     if name == "if" and len(arguments) == 3:
-        return ("if", *arguments)
+        return Operation("if", tuple(arguments))
     function = POINTWISE.get(name) or AGGREGATES.get(name)
     if function is None and name != "if":
         raise LabgradeError.unknown("rubric.function", name, [*POINTWISE, *AGGREGATES])
@@ -96,32 +100,4 @@ def _call(name: str, arguments: list[Tree]) -> Tree:
         inspect.signature(function).bind(*arguments)  # type: ignore[arg-type]
     except TypeError:
         raise LabgradeError("rubric.arguments", name=name) from None
-    return ("call", name, *arguments)
-
-
-def first_child(tree: Tree) -> int:
-    """The index at which a node's subtrees begin."""
-    return 2 if tree[0] in ("number", "name", "call") else 1
-
-
-def walk(tree: Tree) -> Iterator[Tree]:
-    yield tree
-    for child in tree[first_child(tree) :]:
-        yield from walk(child)
-
-
-@lru_cache(maxsize=8192)
-def names(tree: Tree) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(node[1] for node in walk(tree) if node[0] == "name"))
-
-
-@lru_cache(maxsize=8192)
-def aggregates(tree: Tree) -> bool:
-    return any(node[0] == "call" and node[1] in AGGREGATES for node in walk(tree))
-
-
-def substitute(tree: Tree, replacements: Mapping[str, Tree]) -> Tree:
-    if tree[0] == "name":
-        return replacements.get(tree[1], tree)
-    start = first_child(tree)
-    return (*tree[:start], *(substitute(child, replacements) for child in tree[start:]))
+    return Call(name, tuple(arguments))

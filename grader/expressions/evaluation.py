@@ -6,14 +6,22 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from itertools import repeat
 
-from grader.rubric.formula import Tree, names
-from grader.rubric.functions import AGGREGATES, POINTWISE, Number, nominal
+from grader.expressions.functions import AGGREGATES, POINTWISE, Numeric, nominal
+from grader.expressions.tree import (
+    Call,
+    Name,
+    Number,
+    Operation,
+    Tree,
+    names,
+    walk,
+)
 
 Vector = list[float]
 """One number for each point, or a single one for them all. NaN stands for no value."""
-Values = Mapping[str, Sequence[Number]]
-_Compiled = Callable[[Values, int], Number]
-_AtOnce = Callable[[Values], Sequence[Number]]
+Values = Mapping[str, Sequence[Numeric]]
+_Compiled = Callable[[Values, int], Numeric]
+_AtOnce = Callable[[Values], Sequence[Numeric]]
 
 NAN = math.nan
 _FAILURES = (ArithmeticError, ValueError, TypeError, IndexError)
@@ -36,7 +44,7 @@ def known(vector: Sequence[float]) -> bool:
     return not all(map(math.isnan, vector))
 
 
-def evaluate(tree: Tree, values: Values) -> list[Number]:
+def evaluate(tree: Tree, values: Values) -> list[Numeric]:
     """NaN wherever the formula has no finite real value."""
     function, varying, at_once = _prepared(tree)
     size = 1
@@ -70,7 +78,13 @@ def derivative(tree: Tree, values: Values, name: str) -> Vector:
     return [(a - b) / (2 * h) for a, b, h in zip(above, below, widths, strict=True)]
 
 
-def _guarded(function: _Compiled, values: Values, point: int) -> Number:
+@lru_cache(maxsize=8192)
+def aggregates(tree: Tree) -> bool:
+    """Whether any part of the formula turns a series into one number."""
+    return any(isinstance(node, Call) and node.function in AGGREGATES for node in walk(tree))
+
+
+def _guarded(function: _Compiled, values: Values, point: int) -> Numeric:
     try:
         result = function(values, point)
         return (
@@ -83,28 +97,39 @@ def _guarded(function: _Compiled, values: Values, point: int) -> Number:
 @lru_cache(maxsize=20000)
 def _compile(tree: Tree) -> tuple[_Compiled, tuple[str, ...]]:
     """A closure for the tree, and the names that it reads point by point."""
-    kind = tree[0]
-    if kind == "number":
-        number = tree[1]
-        return (lambda values, point: number), ()
-    if kind == "name":
-        name = tree[1]
+    match tree:
+        case Operation():
+            parts, varying = _compile_each(tree.operands)
+            return _operation(tree.operator, parts), varying
+        case Name():
+            return _look_up(tree.id), (tree.id,)
+        case Number():
+            number = tree.value
+            return (lambda values, point: number), ()
+        case Call() if tree.function in AGGREGATES:
+            return (lambda values, point: _aggregate(tree, values)), ()
+    function = POINTWISE[tree.function]
+    parts, varying = _compile_each(tree.arguments)
+    return (lambda v, i: function(*[part(v, i) for part in parts])), varying
 
-        def look_up(values: Values, point: int) -> Number:
-            vector = values[name]
-            return vector[point] if len(vector) > 1 else vector[0]
 
-        return look_up, (name,)
-    if kind == "call" and tree[1] in AGGREGATES:
-        return (lambda values, point: _aggregate(tree, values)), ()
-    compiled = [_compile(child) for child in tree[2 if kind == "call" else 1 :]]
+def _compile_each(trees: tuple[Tree, ...]) -> tuple[list[_Compiled], tuple[str, ...]]:
+    compiled = [_compile(tree) for tree in trees]
     varying = tuple(dict.fromkeys(name for _, read in compiled for name in read))
-    return _operation(tree, [function for function, _ in compiled]), varying
+    return [function for function, _ in compiled], varying
 
 
-def _operation(tree: Tree, parts: list[_Compiled]) -> _Compiled:
+def _look_up(name: str) -> _Compiled:
+    def look_up(values: Values, point: int) -> Numeric:
+        vector = values[name]
+        return vector[point] if len(vector) > 1 else vector[0]
+
+    return look_up
+
+
+def _operation(sign: str, parts: list[_Compiled]) -> _Compiled:
     a, b = parts[0], parts[-1]
-    match tree[0]:
+    match sign:
         case "+":
             return lambda v, i: a(v, i) + b(v, i)
         case "-":
@@ -123,10 +148,7 @@ def _operation(tree: Tree, parts: list[_Compiled]) -> _Compiled:
             return lambda v, i: float(all(part(v, i) for part in parts))
         case "or":
             return lambda v, i: float(any(part(v, i) for part in parts))
-        case "call":
-            function = POINTWISE[tree[1]]
-            return lambda v, i: function(*[part(v, i) for part in parts])
-    compare = _COMPARISONS[tree[0]]
+    compare = _COMPARISONS[sign]
     return lambda v, i: float(compare(nominal(a(v, i)), nominal(b(v, i))))
 
 
@@ -137,27 +159,27 @@ def _prepared(tree: Tree) -> tuple[_Compiled, tuple[str, ...], _AtOnce | None]:
 
 def _at_once(tree: Tree) -> _AtOnce | None:
     """Plain arithmetic on whole vectors, which is quicker but fails for all points if for one."""
-    if tree[0] == "number":
-        constant = tree[1:]
-        return lambda values: constant
-    if tree[0] == "name":
-        return operator.itemgetter(tree[1])
-    if tree[0] == "neg":
-        return _at_once(("*", ("number", -1.0), tree[1]))
-    if (
-        tree[0] == "call"
-        and len(tree) == 3
-        and tree[1] in POINTWISE
-        and (inner := _at_once(tree[2]))
-    ):
-        function = POINTWISE[tree[1]]
-        return lambda values: list(map(function, inner(values)))
-    operation = _ARITHMETIC.get(tree[0])
-    first, second = map(_at_once, tree[1:]) if operation else (None, None)
-    if not (operation and first and second):
-        return None
+    match tree:
+        case Operation() if tree.operator in _ARITHMETIC:
+            first, second = map(_at_once, tree.operands)
+            if first and second:
+                return _combined(_ARITHMETIC[tree.operator], first, second)
+        case Name():
+            return operator.itemgetter(tree.id)
+        case Number():
+            constant = (tree.value,)
+            return lambda values: constant
+        case Operation("neg", (operand,)):
+            return _at_once(Operation("*", (Number(-1.0), operand)))
+        case Call(name, (argument,)) if name in POINTWISE:
+            if inner := _at_once(argument):
+                function = POINTWISE[name]
+                return lambda values: list(map(function, inner(values)))
+    return None
 
-    def combined(values: Values) -> Sequence[Number]:
+
+def _combined(operation: Callable[..., Numeric], first: _AtOnce, second: _AtOnce) -> _AtOnce:
+    def combined(values: Values) -> Sequence[Numeric]:
         a, b = first(values), second(values)
         if len(a) == len(b):
             return list(map(operation, a, b))
@@ -169,10 +191,10 @@ def _at_once(tree: Tree) -> _AtOnce | None:
     return combined
 
 
-def _aggregate(tree: Tree, values: Values) -> Number:
+def _aggregate(tree: Call, values: Values) -> Numeric:
     """Points without a value are left out, as a spreadsheet leaves out blank cells."""
-    columns = [evaluate(argument, values) for argument in tree[2:]]
+    columns = [evaluate(argument, values) for argument in tree.arguments]
     size = max((len(values[name]) for name in names(tree)), default=1)
     rows = zip(*(spread_to(column, size) for column in columns), strict=True)
     whole = [row for row in rows if not any(x is NAN for x in row)]
-    return AGGREGATES[tree[1]](*zip(*whole, strict=True))
+    return AGGREGATES[tree.function](*zip(*whole, strict=True))

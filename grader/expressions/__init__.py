@@ -1,0 +1,1 @@
+"""One typed tree for formulas: parse, evaluate, print."""
