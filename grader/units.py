@@ -32,7 +32,14 @@ def _dimension(*powers: int) -> Dimension:
 _LENGTH, _VOLUME, _MASS, _TIME = _dimension(1), _dimension(3), _dimension(0, 1), _dimension(0, 0, 1)
 _PRESSURE, _VISCOSITY = _dimension(-1, 1, -2), _dimension(-1, 1, -1)
 _ENERGY, _POWER = _dimension(2, 1, -2), _dimension(2, 1, -3)
+_FORCE, _FLOW, _KINEMATIC = _dimension(1, 1, -2), _dimension(3, 0, -1), _dimension(2, 0, -1)
 TEMPERATURE, _MONEY = _dimension(0, 0, 0, 1), _dimension(0, 0, 0, 0, 1)
+
+# Exact by definition (NIST SP 811, appendix B). The gallon is the US one.
+_INCH, _FOOT, _POUND, _GRAVITY = 0.0254, 0.3048, 0.45359237, 9.80665
+_GALLON, _POUND_FORCE = 231 * _INCH**3, _POUND * _GRAVITY
+# Pascals in a metre of the conventional liquid.
+_WATER, _MERCURY = 1000 * _GRAVITY, 13595.1 * _GRAVITY
 
 _SPELLINGS: tuple[tuple[str, float, Dimension], ...] = (
     ("m metr metry metrow metrach metre metres meter meters", 1, _LENGTH),
@@ -41,8 +48,8 @@ _SPELLINGS: tuple[tuple[str, float, Dimension], ...] = (
     ("cm centymetry centymetrow centymetrach centimetres centimeters", 0.01, _LENGTH),
     ("mm milimetry milimetrow milimetrach millimetres millimeters", 1e-3, _LENGTH),
     ("um μm mikrometry micron microns", 1e-6, _LENGTH),
-    ("in inch inches cal cale", 0.0254, _LENGTH),
-    ("ft", 0.3048, _LENGTH),
+    ("in inch inches cal cale", _INCH, _LENGTH),
+    ("ft foot feet", _FOOT, _LENGTH),
     ("l L litr litry litra litrow litrach litre litres liter liters", 1e-3, _VOLUME),
     ("ml mL cc mililitry mililitrow mililitrach millilitres milliliters", 1e-6, _VOLUME),
     ("kg", 1, _MASS),
@@ -53,7 +60,7 @@ _SPELLINGS: tuple[tuple[str, float, Dimension], ...] = (
     ("h hr hrs godz godzin godziny godzinach hour hours", 3600, _TIME),
     ("doba dobe dzien day days dni", 86400, _TIME),
     ("Hz", 1, _dimension(0, 0, -1)),
-    ("N", 1, _dimension(1, 1, -2)),
+    ("N", 1, _FORCE),
     ("Pa paskale paskalach pascals", 1, _PRESSURE),
     ("mPa", 1e-3, _PRESSURE),
     ("μPa uPa", 1e-6, _PRESSURE),
@@ -62,11 +69,11 @@ _SPELLINGS: tuple[tuple[str, float, Dimension], ...] = (
     ("MPa", 1e6, _PRESSURE),
     ("bar bary bara barow barach bars", 1e5, _PRESSURE),
     ("atm", 101325, _PRESSURE),
-    ("psi", 6894.757293168, _PRESSURE),
-    ("mmHg", 133.322387415, _PRESSURE),
+    ("psi psig psid psia", _POUND_FORCE / _INCH**2, _PRESSURE),
+    ("mmHg", 1e-3 * _MERCURY, _PRESSURE),
     ("Pas", 1, _VISCOSITY),
-    ("cP mPas", 1e-3, _VISCOSITY),
-    ("cSt", 1e-6, _dimension(2, 0, -1)),
+    ("cP mPas centipoise", 1e-3, _VISCOSITY),
+    ("cSt centistokes", 1e-6, _KINEMATIC),
     ("J", 1, _ENERGY),
     ("kJ", 1e3, _ENERGY),
     ("MJ", 1e6, _ENERGY),
@@ -88,23 +95,44 @@ _SPELLINGS: tuple[tuple[str, float, Dimension], ...] = (
     ("% proc procent procentach percent pct", 0.01, NONE),
     ("1 bezw bezwym bezwymiarowa bezwymiarowy dimensionless", 1, NONE),
 )
+# Read, but never offered as the unit that a student must have meant.
+_UNCOMMON: tuple[tuple[str, float, Dimension], ...] = (
+    ("gal gals gallon gallons", _GALLON, _VOLUME),
+    ("gpm", _GALLON / 60, _FLOW),
+    ("gph", _GALLON / 3600, _FLOW),
+    ("cfs", _FOOT**3, _FLOW),
+    ("cfm", _FOOT**3 / 60, _FLOW),
+    ("lbm", _POUND, _MASS),
+    ("slug slugs", _POUND_FORCE / _FOOT, _MASS),
+    ("lbf", _POUND_FORCE, _FORCE),
+    ("psf", _POUND_FORCE / _FOOT**2, _PRESSURE),
+    ("inHg", _INCH * _MERCURY, _PRESSURE),
+    ("poise", 0.1, _VISCOSITY),
+)
 _ATOMS: dict[str, tuple[Unit, ...]] = {
     name: (Unit(scale, dimension),)
-    for names, scale, dimension in _SPELLINGS
+    for names, scale, dimension in (*_SPELLINGS, *_UNCOMMON)
     for name in names.split()
 }
 _ATOMS["degC"] = _ATOMS["C"] = (Unit(1, TEMPERATURE, 273.15),)
-for _name, _metres in (("mmWC", 1e-3), ("cmWC", 0.01), ("mWC", 1.0)):
+_ATOMS["degF"] = (Unit(5 / 9, TEMPERATURE, 459.67 * 5 / 9),)
+for _name, _metres in (("mm", 1e-3), ("cm", 0.01), ("m", 1.0), ("in", _INCH), ("ft", _FOOT)):
     # A column of water is read as a height by some and as a pressure by others.
-    _ATOMS[_name] = (Unit(_metres, _LENGTH), Unit(_metres * 9806.65, _PRESSURE))
+    _ATOMS[f"{_name}WC"] = (Unit(_metres, _LENGTH), Unit(_metres * _WATER, _PRESSURE))
 _ANY_CASE: dict[str, tuple[Unit, ...]] = {}
 for _name, _units in _ATOMS.items():
     _ANY_CASE[_name.lower()] = tuple(dict.fromkeys(_ANY_CASE.get(_name.lower(), ()) + _units))
-# A rubric means these strictly. A student may mean hours, seconds and degrees Celsius.
+# These count only as written: "Lb" is a length's symbol, and "st" is Polish for degrees.
+_ATOMS["St"] = (Unit(1e-4, _KINEMATIC), *_ATOMS["degC"])
+for _name in ("lb", "lbs", "LB", "LBS"):
+    # A mass in lb/ft³, a force in lb/in².
+    _ATOMS[_name] = (*_ATOMS["lbm"], *_ATOMS["lbf"])
+# A rubric means these strictly. A student may mean hours, seconds, degrees Celsius and gallons.
 _STRICT = {
     "H": Unit(1, _dimension(2, 1, -2, 0, 0, -2)),
     "S": Unit(1, _dimension(-2, -1, 3, 0, 0, 2)),
     "C": Unit(1, _dimension(0, 0, 1, 0, 0, 1)),
+    "Gal": Unit(0.01, _dimension(1, 0, -2)),
     **dict.fromkeys(("°", "deg"), Unit(math.pi / 180, NONE)),
 }
 _MULTIPLES = {"tys": 1e3, "thousand": 1e3, "mln": 1e6, "million": 1e6}
@@ -115,12 +143,27 @@ _WITHOUT_SLASH = {
 }  # fmt: skip
 
 _LEADING_POWER = r"^(?:[x×*·⋅]\s*)?(?:10\s*\^\s*\(?|10(?=-)|1e)(-?\d{1,2})\)?"
+_OF_WATER = (
+    r"\.?[\s_]*(?:(?:of\s+)?h_?2[o0]|of\s+water(?:\s+(?:column|gauge))?"
+    r"|sl\w*\.?\s*(?:wody|w\.?|h2o)|w(?:\.\s?)?[cg]\b\.?)"
+)
+_OF_MERCURY = r"\.?[\s_]*(?:(?:of\s+)?hg|of\s+mercury)\b"
 _REWRITES = [
     (re.compile(pattern, re.IGNORECASE), replacement)
     for pattern, replacement in (
         (r"^(?:°|o|deg\w*|st|stop\w*)[\s._]*c(?:elsi\w*|elsjusza)?$", "degC"),
-        (r"^(?:°|st\.?|stopni\w*|deg|degrees|celsius)$", "degC"),
-        (r"\b(mm|cm|m)[\s_]*(?:h_?2[o0]|sl\w*\.?\s*(?:wody|w\.?|h2o)|w\.?[cg]\b\.?)", r"\1WC"),
+        (r"^(?!(?-i:St)$)(?:°|st\.?|stopni\w*|deg|degrees|celsius)$", "degC"),
+        (r"^(?:(?:°|deg\w*|st\.|stop\w*)[\s._]*f(?:ahrenheita?)?|fahrenheit|(?-i:oF))$", "degF"),
+        (r"\bu\.?s\.?[\s_]*(?=gal|gp[mh])", ""),
+        (r"\b(gal(?:lon)?s?|gp[mh])[\s_]*(?:\(us\)|us\b)", r"\1"),
+        (r"\blb_([mf])\b", r"lb\1"),
+        (r"\bcu(?:bic|\.)?\s*(?:ft|feet|foot)\b", "ft3"),
+        # A bare "in water" is a phrase, so only a length spelt out may drop its "of".
+        (r"\b(inch|inches|feet|foot|ft)\s+(?=water|mercury)", r"\1 of "),
+        (rf"\binch(?:es)?(?={_OF_WATER}|{_OF_MERCURY})", "in"),
+        (rf"\b(?:feet|foot)(?={_OF_WATER})", "ft"),
+        (rf"\b(mm|cm|m|in|ft){_OF_WATER}", r"\1WC"),
+        (rf"\b(mm|in){_OF_MERCURY}", r"\1Hg"),
         # Energy and cost are by the year in any case.
         (
             r"(?<=\w)\s*(?:(?:[/_]|\bna |\bper |\bza )\s*(?:rok|r|year|yr|y|a|annum)"

@@ -281,7 +281,7 @@ def _as_unit(text: str) -> str:
     if text[:1] + text[-1:] in ("[]", "()"):
         text = text[1:-1].strip()
     # "2·g" and "4/L" are algebra.
-    starts_as_unit = text[:1].isalpha() or text.startswith(("°", "˚", "℃", "%", "€", "$", "1/"))
+    starts_as_unit = text[:1].isalpha() or text.startswith((*"°˚℃℉%€$", "1/"))
     return text if starts_as_unit and is_unit(text) else ""
 
 
