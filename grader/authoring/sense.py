@@ -8,6 +8,7 @@ from grader.authoring.formulas import unit_text, visible
 from grader.reports.codes import codes
 from grader.rubric.amounts import amount
 from grader.rubric.schema import QuantityKeys, RubricKeys
+from grader.rubric.without import refuse_bad_names
 from grader.units import any_unit
 
 _TRENDLINES = ("linear", "power", "exp", "log", "poly")
@@ -21,6 +22,8 @@ def check_sense(keys: RubricKeys, faults: Faults) -> None:
         _section(keys, id, faults)
     for index, what_if in enumerate(keys.what_ifs):
         faults.require(("what_ifs", index, "section"), what_if.section, keys.sections)
+    with faults.catching(("without",)):
+        refuse_bad_names(keys)
     for check in (_criteria, _charts, _codes, _grades):
         check(keys, faults)
 

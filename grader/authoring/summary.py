@@ -28,6 +28,8 @@ def summary(rubric: Rubric, language: Language) -> Iterator[RenderableType]:
     yield Text(printable(f"{keys.name.render(language)} ({rubric.id})"), "bold")
     if keys.extends:
         yield Text(say("authoring.extends", language, lab=keys.extends))
+    if keys.without:
+        yield Text(printable(say("authoring.without", language, sections=keys.without)))
     yield Text(_worth(rubric, language))
     for section in rubric.sections.values():
         title = f"{section.keys.name.render(language)} ({section.id})"

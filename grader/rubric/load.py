@@ -16,6 +16,7 @@ from grader.messages import Message
 from grader.rubric.build import build, place
 from grader.rubric.model import Rubric
 from grader.rubric.schema import FORMAT, RubricKeys
+from grader.rubric.without import leave_out
 
 Document = dict[str, Any]
 
@@ -56,7 +57,13 @@ def load_rubric(lab: str | Path) -> Rubric:
 
 @lru_cache(maxsize=32)
 def rubric_from_text(text: str) -> Rubric:
-    return build(read_keys(text))
+    keys = read_keys(text)
+    # The whole is built first, so that a mistyped name is refused rather than left out.
+    whole = build(keys)
+    if not keys.without:
+        return whole
+    with place("without"):
+        return build(leave_out(keys))
 
 
 def read_keys(text: str) -> RubricKeys:

@@ -143,3 +143,4 @@ class RubricKeys(Table, frozen=True):
     what_ifs: tuple[WhatIfKeys, ...] = ()
     grades: dict[str, float] = {}
     extends: str = ""
+    without: tuple[str, ...] = ()

@@ -23,8 +23,10 @@ def test_every_key_function_and_lab_is_in_the_reference():
 
 
 def test_the_examples_of_the_reference_are_valid(tmp_path):
-    (tmp_path / "lab.toml").write_text("".join(blocks(REFERENCE, "toml")), encoding="utf-8")
-    assert validate(str(tmp_path / "lab.toml")) == []
+    # A block without `format` goes on from the one before it.
+    for text in re.split(r"(?m)^(?=format = )", "".join(blocks(REFERENCE, "toml")))[1:]:
+        (tmp_path / "lab.toml").write_text(text, encoding="utf-8")
+        assert validate(str(tmp_path / "lab.toml")) == []
 
 
 def test_the_tutorial(tmp_path):
