@@ -70,7 +70,7 @@ def reason(row: Row, language: Language) -> str:
             and f.code in ("needs-review", "number-as-date", "not-checked", "formula-error")
         )
     ]
-    notes = [row.note.render(language)] if row.note else []
+    notes = [note.render(language) for note in (row.note, row.outcome.note) if note]
     return " ".join(
         notes
         if row.note and row.note.key == "cohort.only-pdf"

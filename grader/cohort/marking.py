@@ -37,6 +37,8 @@ class Task:
     """The lab that it is for, and the team's figures."""
     failure: Message | None = None
     """Why an earlier try killed its worker. The file is then only reported, not opened."""
+    note: Message | None = None
+    """Tells the teacher that its lab is the class's, not one told from the file."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,7 @@ class Outcome:
     too_good: tuple[str, ...] = ()
     problems: tuple[str, ...] = ()
     write_error: str = ""
+    note: Message | None = None
 
 
 def mark_file(task: Task) -> Outcome:
@@ -105,6 +108,7 @@ def mark_file(task: Task) -> Outcome:
         tuple(problem.render(language) for problem in problems)
         + tuple(f"{name}: {f.message}" for f in result.findings if f.code == "sidecar"),
         write_error,
+        task.note if rubric else None,
     )
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from grader.cohort import overrides
 from grader.cohort.assignments import read_assignments
+from grader.cohort.class_lab import second_tries
 from grader.cohort.leftovers import keep_only
 from grader.cohort.marking import Outcome, Task, mark_file
 from grader.cohort.previous import stored_readings
@@ -80,6 +81,8 @@ def mark_class(plan: Plan, progress: Progress) -> Cohort:
     outcomes = _marked(
         [*tasks, *(Task(source, plan.request) for _, source in earlier)], plan, progress
     )
+    for index, (task, outcome) in _as_class_lab(tasks, outcomes[: len(tasks)], plan).items():
+        tasks[index], outcomes[index] = task, outcome
     rows = gather(outcomes[: len(tasks)], names)
     matched, unmatched = overrides.match_overrides(stated, {row.id: _aliases(row) for row in rows})
     rows = _with_overrides(rows, matched, tasks, plan)
@@ -116,6 +119,18 @@ def mark_class(plan: Plan, progress: Progress) -> Cohort:
     return Cohort(rows, rubrics, old, texts, [id for id in matched if matched[id].grade])
 
 
+def _as_class_lab(
+    tasks: list[Task], outcomes: list[Outcome], plan: Plan
+) -> dict[int, tuple[Task, Outcome]]:
+    """The doubtful files that get a score as the class's lab, by index."""
+    tries = second_tries(tasks, outcomes)
+    # A trial writes nothing, so one that fails or is stopped leaves the first reports as they are.
+    trials = _marked([replace(task, report=None) for task in tries.values()], plan)
+    kept = [index for index, trial in zip(tries, trials, strict=True) if trial.result.max_score]
+    marked = _marked([tries[index] for index in kept], plan)
+    return {index: (tries[index], outcome) for index, outcome in zip(kept, marked, strict=True)}
+
+
 def _aliases(row: Row) -> list[str]:
     """A team's row for a second lab answers only to its own name."""
     file = row.result.file
@@ -132,7 +147,7 @@ def _with_overrides(
         for row in rows
         if (task := task_of[row.result.file]).override != matched.get(row.id)
     }
-    outcomes = dict(zip(again, _marked([*again.values()], plan, lambda *_: None), strict=True))
+    outcomes = dict(zip(again, _marked([*again.values()], plan), strict=True))
     return [replace(row, outcome=outcomes.get(row.id, row.outcome)) for row in rows]
 
 
@@ -216,7 +231,7 @@ def _tasks(
     return tasks
 
 
-def _marked(tasks: list[Task], plan: Plan, progress: Progress) -> list[Outcome]:
+def _marked(tasks: list[Task], plan: Plan, progress: Progress = lambda *_: None) -> list[Outcome]:
     cores = (
         len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     )

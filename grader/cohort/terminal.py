@@ -65,6 +65,14 @@ def print_summary(
             if row.note and not row.needs_teacher
         ],
     )
+    section(
+        "as-class-lab",
+        [
+            f"{row.id}: {row.outcome.note.render(language)}"
+            for row in rows
+            if row.outcome.note and not row.needs_teacher
+        ],
+    )
     section("copies", [f"{copy.first} ~ {copy.second}" for copy in written.copies])
     section("problems", [*cohort.problems, *written.notes], "bold yellow")
     console.print(
