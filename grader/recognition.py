@@ -1,13 +1,16 @@
-"""Tell which lab a workbook holds."""
+"""Tell which lab a workbook holds, if any."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from grader.errors import LabgradeError, UnreadableError
 from grader.labels.meaning import SURE
 from grader.labels.vocabulary import vocabulary
-from grader.locate import locate
+from grader.locate import Attempt
+from grader.locate.assignment import Fit
 from grader.locate.model import Doubt, Submission
+from grader.locate.physics import relations
+from grader.locate.search import Solution
 from grader.messages import Message
 from grader.rubric.load import load_rubric, shipped
 from grader.rubric.model import Rubric
@@ -15,8 +18,10 @@ from grader.rubric.settings import with_settings
 from grader.sheets.model import Workbook
 from rubrics import COMMONEST
 
-_FEWEST_LABELS = 4
-_NEAR_TIE = 0.75
+_MOST_TEXTS = 400
+_SUITS_WELL = 13
+_NEAR_TIE = 0.8
+_MOST_POINTS = 0.5
 
 
 def recognise(
@@ -26,101 +31,117 @@ def recognise(
     mapping: Mapping[str, str],
 ) -> tuple[Rubric, Submission]:
     """Read the workbook by the given rubric, or by the shipped one that explains most of it."""
-    found: list[tuple[float, Rubric, Submission]] = []
+    attempts: list[Attempt] = []
     refusals: list[LabgradeError] = []
-    for candidate in (
-        [rubric] if rubric else map(load_rubric, sorted(shipped(), key=COMMONEST.__ne__))
-    ):
+    labs = [rubric] if rubric else _likeliest_first(workbook)
+    for lab in labs:
         try:
-            adjusted = with_settings(candidate, settings)
-            submission = locate(workbook, adjusted, mapping)
+            attempts.append(Attempt(workbook, with_settings(lab, settings), mapping))
         except LabgradeError as error:
             refusals.append(error)
             continue
-        if _is_whole(adjusted, submission):
-            return adjusted, submission
-        found.append((_evidence(adjusted, submission), adjusted, submission))
-    if not found:
+        if _leaves_no_doubt(attempts[-1]):
+            attempts = attempts[-1:]
+            break
+    if not attempts:
         raise refusals[0]
-    evidence, best, submission = max(found, key=lambda one: one[0])
-    if not evidence:
-        raise UnreadableError("call.not-a-lab", labs=[rubric.id] if rubric else shipped())
-    rivals = [other.id for weight, other, _ in found if weight > max(1, _NEAR_TIE * evidence)]
-    if len(rivals) > 1:
-        doubt = Doubt("", "", Message("review.which-lab", lab=best.id, labs=rivals))
-        submission = replace(submission, doubts=[doubt, *submission.doubts])
-    return best, submission
-
-
-def _is_whole(rubric: Rubric, submission: Submission) -> bool:
-    """With every series and most results found by their labels, no other lab need be tried."""
-    parts = {part.id: part for part in submission.parts}
-    series = [section.id for section in rubric.worked if section.is_series]
-    shown = [
-        bool(id in parts and (e := parts[id].first(q)) and e.sure >= SURE)
-        for id, ids in rubric.required.items()
-        for q in ids
+    is_named = bool(rubric or settings or mapping)
+    for attempt in attempts:
+        attempt.finish()
+    attempts = [
+        a for a in attempts if mapping or any(_shows_the_lab(s, is_named) for s in a.solutions)
     ]
-    is_found = bool(series) and all(id in parts for id in series)
-    return is_found and 2 * sum(shown) > len(shown) and _surprises(rubric, submission) < 2
+    if not attempts:
+        raise UnreadableError("call.not-a-lab", labs=[rubric.id] if rubric else shipped())
+    best = max(attempts, key=_support)
+    submission = best.submission()
+    rivals = [one.rubric.id for one in attempts if _support(one) > _NEAR_TIE * _support(best)]
+    if len(rivals) > 1:
+        doubt = Doubt("", "", Message("review.which-lab", lab=best.rubric.id, labs=rivals))
+        submission = replace(submission, doubts=[doubt, *submission.doubts])
+    return best.rubric, submission
 
 
-def _surprises(rubric: Rubric, submission: Submission) -> int:
-    """How many readings are not in their stated unit, and constants far from the lab's."""
-    found = set()
-    for part in submission.parts:
-        fixed = rubric.fixed_for(part.section)
-        for id, (entry, *_) in part.entries.items():
-            quantity = entry.quantity
-            value = fixed[id][0] if id in fixed else None if quantity.accept else quantity.value
-            is_relabelled = id in part.sources and entry.stated_unit not in ("", entry.unit)
-            if is_relabelled or (
-                value and entry.sure >= SURE and abs(entry.typical / value - 1) > 0.3
-            ):
-                found.add(id)
-    return len(found)
+def _support(attempt: Attempt) -> float:
+    return sum(solution.assignment.score for solution in attempt.solutions)
 
 
-def _evidence(rubric: Rubric, submission: Submission) -> float:
-    """How many of the workbook's numbers the rubric accounts for."""
-    places: dict[object, float] = {}
-    labelled = sum(
-        entry.sure >= SURE
-        for part in submission.parts
-        for id, entries in part.entries.items()
-        for entry in entries
-        if id in part.section.own and not part.sources
+def _following(solution: Solution) -> set[str]:
+    return {id for id, pick in solution.picks.items() if pick.fit >= Fit.KNOWN_SLIP}
+
+
+def _leaves_no_doubt(attempt: Attempt) -> bool:
+    """Where its series follow from the lab's own rig, no other lab need be tried."""
+    shown = [one for one in attempt.solutions if _is_on_the_rig(one) and _telling(one)]
+    return any(len(_following(one)) > 2 for one in shown) and 2 * len(shown) >= len(
+        attempt.solutions
     )
-    fewest = min(_FEWEST_LABELS, sum(len(section.own) for section in rubric.worked) - 1)
-    for part in submission.parts:
-        if part.sources or labelled >= fewest:
-            every = (
-                one
-                for entries in part.entries.values()
-                for entry in entries
-                for one in entry.repeats or [entry]
-            )
-            places |= {
-                place: min(1.0, entry.sure + 0.1)
-                for entry in every
-                for place in entry.places
-                if place
-            }
-    if places or not submission.doubts:
-        found = {
-            part.section.id for part in submission.parts if part.entries.keys() & part.section.own
-        }
-        return (
-            sum(places.values())
-            * (0.1 + len(found) / len(rubric.worked))
-            * 0.6 ** _surprises(rubric, submission)
-        )
-    texts = {
-        c.text
-        for sheet in submission.workbook.sheets
-        for c in sheet.cells.values()
-        if c.kind == "text"
-    }
-    meanings = (vocabulary(rubric).meaning(text) for text in texts)
-    named = {meaning.likeliest for meaning in meanings if meaning.best >= 0.9}
-    return 0.01 * len(named) * (len(named) >= _FEWEST_LABELS)
+
+
+def _likeliest_first(workbook: Workbook) -> Iterator[Rubric]:
+    """By the words of the workbook, unless they already suit the commonest lab."""
+    cells = (cell for sheet in workbook.sheets for cell in sheet.cells.values())
+    texts = list(dict.fromkeys(cell.text for cell in cells if cell.kind == "text"))[:_MOST_TEXTS]
+
+    def suitability(lab: str) -> float:
+        rubric = load_rubric(lab)
+        meanings = [vocabulary(rubric).meaning(text) for text in texts]
+        named = {meaning.likeliest for meaning in meanings if meaning.best >= SURE}
+        sections = {id for meaning in meanings for id in meaning.sections}
+        return len(named) * (1 + len(sections)) / (1 + len(rubric.sections))
+
+    labs = sorted(shipped(), key=lambda lab: lab != COMMONEST)
+    if suitability(COMMONEST) < _SUITS_WELL:
+        labs.sort(key=suitability, reverse=True)
+    return map(load_rubric, labs)
+
+
+def _is_on_the_rig(solution: Solution) -> bool:
+    """Its readings are plausible, and its dimensions are the lab's."""
+    fixed = solution.scope.candidates.fixed
+    for id, pick in solution.picks.items():
+        quantity, value = pick.candidate.quantity, pick.candidate.typical
+        wanted = fixed.get(id, [None if quantity.accept else quantity.value])[0]
+        if (
+            wanted
+            and not quantity.keys.tabulated
+            and pick.is_followed
+            and abs(value / wanted - 1) > 0.3
+        ):
+            return False
+        is_off_rig = solution.scope.candidates.rubric.is_off_rig(quantity)
+        if id in solution.sources and not is_off_rig and not quantity.admits(value):
+            return False
+    return solution.likeness > _MOST_POINTS
+
+
+def _shows_the_lab(solution: Solution, is_named: bool) -> bool:
+    """A result follows from readings by the lab's formulas, or labels name them beyond doubt.
+
+    Where the user has named the lab or its rig, less will do.
+    """
+    section, picks = solution.scope.section, solution.picks
+    following = _following(solution)
+    required = solution.scope.candidates.rubric.required[section.id]
+    named = {id for id, pick in picks.items() if pick.candidate.sure >= SURE}
+    if not section.is_series:
+        is_whole = len(following) > 2 or len(named & section.own.keys()) >= min(4, len(section.own))
+        return is_whole or (is_named and bool(following & required) and len(named) > 1)
+    if not solution.is_complete:
+        return is_named or (bool(_telling(solution)) and len(following & named) > 2)
+    # Any lab divides one column by another, or takes a mean.
+    telling = _telling(solution)
+    if telling and (solution.likeness > _MOST_POINTS or is_named):
+        return len(following) > 1 or telling[0] in named
+    if not solution.sources <= named:
+        return False
+    return is_named or (
+        _is_on_the_rig(solution) and len(solution.sources) > 1 and solution.is_near_theory
+    )
+
+
+def _telling(solution: Solution) -> list[str]:
+    """The required results that follow, and rest on a constant of the lab's as well as on readings."""
+    rubric, section = solution.scope.candidates.rubric, solution.scope.section
+    following = sorted(_following(solution) & rubric.required[section.id])
+    return [id for id in following if relations(rubric, section).has_constant(id)]

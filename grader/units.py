@@ -135,6 +135,9 @@ _STRICT = {
     "Gal": Unit(0.01, _dimension(1, 0, -2)),
     **dict.fromkeys(("°", "deg"), Unit(math.pi / 180, NONE)),
 }
+_ELSEWHERE = (
+    "cm/s ft/s ft in gal/min ft3/s l/min l/h m3/h ml/min hPa psi inH2O mmH2O cmH2O mmHg cm2/s"
+)
 _MULTIPLES = {"tys": 1e3, "thousand": 1e3, "mln": 1e6, "million": 1e6}
 _WITHOUT_SLASH = {
     "m3s": "m3/s", "m3h": "m3/h", "ms": "m/s", "mps": "m/s", "ms2": "m/s2", "m2s": "m2/s",
@@ -220,6 +223,12 @@ def with_power_reversed(text: str) -> str:
     plain = re.sub(_LEADING_POWER, r"1e\1 ", _plain(text))
     match = re.match(r"1e(-?\d+)(.*)", plain)
     return f"1e{-int(match[1])}{match[2]}".strip() if match else ""
+
+
+@lru_cache(maxsize=64)
+def other_units(dimension: Dimension) -> tuple[str, ...]:
+    """What instruments elsewhere show, for a number whose unit only its results can reveal."""
+    return tuple(text for text in _ELSEWHERE.split() if unit_of(text, dimension))
 
 
 def has_time(dimension: Dimension) -> bool:

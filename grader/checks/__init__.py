@@ -10,6 +10,7 @@ from grader.checks.completeness import find_missing
 from grader.checks.findings import Issue
 from grader.checks.measurements import judge_measurements
 from grader.checks.mistakes import report_mistakes
+from grader.checks.proof import without_charges_in_doubt
 from grader.checks.propagation import propagate
 from grader.checks.uncertainty import judge_uncertainties
 from grader.checks.worksheet import Worksheet
@@ -52,7 +53,7 @@ def mark(submission: Submission, rubric: Rubric) -> Marking:
     )
     charts = judge_charts(submission.workbook, rubric, worksheets)
     issues += charts.issues + find_missing(submission, rubric, worksheets, charts)
-    return Marking(submission, worksheets, issues, charts)
+    return Marking(submission, worksheets, without_charges_in_doubt(issues), charts)
 
 
 def work_out(

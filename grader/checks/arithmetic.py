@@ -5,15 +5,12 @@ from grader.checks.constants import judge_constant, judge_copies, judge_given
 from grader.checks.findings import Cause
 from grader.checks.inference import infer_input
 from grader.checks.matching import Match, best_match, depends_on, holds
-from grader.checks.nameless import adopt, find_nameless
 from grader.checks.tolerance import misses
-from grader.checks.verdicts import record, withdraw
+from grader.checks.verdicts import record
 from grader.checks.worksheet import Fault, Node, Worksheet, alike
 from grader.expressions.evaluation import evaluate, known
 from grader.expressions.tree import names
-from grader.labels.meaning import SURE
 from grader.locate.entries import Entry
-from grader.messages import Words
 
 
 def judge_values(sheet: Worksheet) -> None:
@@ -26,21 +23,12 @@ def judge_values(sheet: Worksheet) -> None:
                 sheet.work_out_unshown(node)
         elif node.entry is None:
             sheet.work_out_unshown(node)
-            _look_among_the_nameless(sheet, node)
         elif node.id in sheet.part.sources or (quantity.is_given and node.id not in sheet.fixed):
             judge_given(sheet, node, node.entry)
         elif quantity.is_result:
             _judge_result(sheet, node, node.entry)
         else:
             judge_constant(sheet, node, node.entry)
-
-
-def _look_among_the_nameless(sheet: Worksheet, node: Node) -> None:
-    if node.quantity.is_result and known(node.own) and (entry := find_nameless(sheet, node)):
-        entry = entry.but(sure=SURE)
-        adopt(sheet, node, entry)
-        node.blame = set()
-        _judge_result(sheet, node, entry)
 
 
 def _judge_result(sheet: Worksheet, node: Node, entry: Entry) -> None:
@@ -59,12 +47,9 @@ def _judge_result(sheet: Worksheet, node: Node, entry: Entry) -> None:
     off = set(misses(entry, node.right))
     wrong = [point for point in match.misses if point in off]
     causes = diagnose(sheet, node, entry, match, wrong) if wrong else []
-    is_far_fetched = (
-        entry.sure < SURE
-        and len(entry.values) == 1
-        and not all(isinstance(c.why, Words) for c in causes)
-    )
-    if wrong and (not causes or is_far_fetched) and _is_in_doubt(sheet, node, entry, match):
+    if wrong and not causes and _may_have_changed_unsaid(sheet, match):
+        node.own = node.right = entry.values
+        node.unchecked, node.verdicts = True, ["ok"]
         return
     _note_what_was_used(sheet, node, match, missed=bool(wrong))
     carried = off - set(wrong) if node.blame else set()
@@ -80,31 +65,12 @@ def _judge_result(sheet: Worksheet, node: Node, entry: Entry) -> None:
     judge_copies(sheet, node)
 
 
-def _is_in_doubt(sheet: Worksheet, node: Node, entry: Entry, match: Match) -> bool:
-    """An unexplained number that may not be the student's answer at all is set aside."""
-    rest = [other for other in sheet.part.entries[node.id] if other is not entry]
-    right_one = next((other for other in rest if not best_match(sheet, node, other).misses), None)
-    if entry.sure < SURE or (right_one and len(entry.values) == 1):
-        withdraw(sheet, node)
-        if rest:
-            node.entry = right_one or rest[0]
-            sheet.part.entries[node.id] = [
-                node.entry,
-                *(other for other in rest if other is not node.entry),
-            ]
-            _judge_result(sheet, node, node.entry)
-        else:
-            _look_among_the_nameless(sheet, node)
-        return True
-    if sheet.base and any(
+def _may_have_changed_unsaid(sheet: Worksheet, match: Match) -> bool:
+    """A what-if may have changed more than one input without saying so."""
+    return sheet.base is not None and any(
         sheet.is_unstated(source) and not source.confirmed and source.quantity.default is None
         for source in sheet.inputs(match.tree).values()
-    ):
-        # A what-if may have changed more than one input without saying so.
-        node.own = node.right = entry.values
-        node.unchecked, node.verdicts = True, ["ok"]
-        return True
-    return False
+    )
 
 
 def _adopt_choices(sheet: Worksheet, node: Node, match: Match) -> None:

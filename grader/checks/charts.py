@@ -45,6 +45,7 @@ def judge_charts(workbook: Workbook, rubric: Rubric, worksheets: list[Worksheet]
                     Message("finding.unseen-charts"),
                     criterion="charts",
                     for_teacher=True,
+                    may_be_in_report=True,
                 )
             )
         return marks

@@ -5,10 +5,8 @@ from dataclasses import replace
 
 from grader.checks.charts import ChartMarks
 from grader.checks.findings import Issue
-from grader.checks.nameless import spare_readings
+from grader.checks.proof import asking
 from grader.checks.worksheet import Node, Worksheet
-from grader.expressions.evaluation import known
-from grader.locate.entries import Entry
 from grader.locate.model import Submission
 from grader.messages import Message
 from grader.rubric.model import Quantity, Rubric
@@ -64,20 +62,16 @@ def _in_section(sheet: Worksheet, required: list[Quantity], charts: ChartMarks) 
             fact,
             missing=tuple(n.id for n in fits),
             for_teacher=not charts.seen,
+            may_be_in_report=True,
             mistake=("fit",),
         )
     for node in absent:
         if node in fits:
             continue
         quantity = node.quantity
-        near = (e for readings in spare_readings(sheet, node) for e in readings if _may_be(e, node))
-        if not node.entry and (cells := next((entry.ranges() for entry in near), None)):
-            fact = Message(
-                "review.column", symbol=quantity.symbol, name=f"{id}.{node.id}", cells=cells[0]
-            )
-            yield Issue(
-                "needs-review", "warning", id, node.id, fact, cells=tuple(cells), for_teacher=True
-            )
+        if question := sheet.part.suspects.get(node.id):
+            fact = asking(question, id)
+            yield Issue("needs-review", "warning", id, node.id, fact, for_teacher=True)
         else:
             fact = Message(
                 "finding.incomplete"
@@ -105,15 +99,3 @@ def _is_shown(node: Node) -> bool:
     return node.entry is not None and sum(
         cell is not None for cell in node.entry.cells
     ) >= _LEAST_FILLED * len(node.entry.cells)
-
-
-def _may_be(entry: Entry, node: Node) -> bool:
-    """Whether numbers that we could not name are near enough to be this result."""
-    pairs = zip(entry.values, node.own if known(node.own) else node.right, strict=False)
-    ratios = [abs(x / y) for x, y in pairs if x == x and abs(y) > 0]
-    limit = 1.6 if node.quantity.is_uncertainty else 1.3
-    return (
-        bool(ratios)
-        and not entry.relative
-        and 1 / limit < min(ratios) <= max(ratios) < min(limit, 1.25 * min(ratios))
-    )

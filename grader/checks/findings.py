@@ -59,10 +59,12 @@ class Issue:
     """The kind of check that the criterion must have, if it is not told by the quantity."""
     for_teacher: bool = False
     """The tool could not check this, so its criterion is the teacher's."""
+    may_be_in_report: bool = False
+    """It concerns a chart or its trendline, and no calculation."""
 
     @property
     def needs_review(self) -> bool:
         """Whether the file may not have been read as it was meant."""
         return self.code in ("needs-review", "number-as-date") or (
-            self.for_teacher and bool(self.cells) and self.code != "uncertainty-input"
+            self.for_teacher and not self.may_be_in_report
         )

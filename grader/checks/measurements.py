@@ -80,7 +80,7 @@ def _unusable_cells(sheet: Worksheet, node: Node, entry: Entry) -> Iterator[Issu
 def _range(sheet: Worksheet, node: Node, entry: Entry) -> Iterator[Issue]:
     quantity = node.quantity
     outside = [point for point, x in enumerate(node.right) if x == x and not quantity.admits(x)]
-    if not outside or not quantity.range:
+    if not outside or not quantity.range or sheet.rubric.is_off_rig(quantity):
         return
     low, high = quantity.range
     fact = Message(

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from grader.checks.findings import Cause, Issue
+from grader.checks.proof import asking, question_on, unproven
 from grader.checks.wording import fact_of, followers, mending, unexplained
 from grader.checks.workings import fault_working
 from grader.checks.worksheet import Fault, Node, Worksheet, alike
@@ -91,7 +92,7 @@ def _issues(
         points=points,
         cells=tuple(entry.ranges(fault.points)),
     )
-    if is_copy and node.id in sheet.part.sources and not causes[0].scale:
+    if is_copy and node.id in sheet.part.sources and not causes[0].scale and entry.is_typed:
         fact = Message(
             "review.two-readings",
             symbol=quantity.symbol,
@@ -116,7 +117,7 @@ def _issues(
             *mending(sheet, node, cause),
             *followers(node, fault, worksheets),
         ]
-        yield replace(
+        found = replace(
             issue,
             code=cause.code,
             severity=cause.severity or severity,
@@ -124,6 +125,8 @@ def _issues(
             hint=Message("finding.hint", symbol=quantity.symbol),
             mistake=_identity(sheet, node, cause),
         )
+        question = question_on(sheet, node, fault)
+        yield unproven(found, asking(question, sheet.part.id)) if question else found
 
 
 def _severity(sheet: Worksheet, node: Node, fault: Fault, is_copy: bool) -> Severity | None:

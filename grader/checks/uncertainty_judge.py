@@ -61,20 +61,13 @@ class Judge:
             return True
         return self._accept_unstated(self._tried(whole=False))
 
-    def is_a_common_slip(self) -> bool:
-        found = self._diagnosis(self._tried(whole=True), rare=False)
-        if found:
-            self._charge(*found)
-        return bool(found)
-
-    def judge(self) -> bool:
-        """False if the numbers are unexplained and their label is too weak to charge them by."""
+    def judge(self) -> None:
         if self.verifies():
-            return True
+            return
         whole = self._tried(whole=True)
-        if found := self._diagnosis(whole, rare=self.entry.sure >= SURE) or self._sliding(whole):
+        if found := self._diagnosis(whole) or self._sliding(whole):
             self._charge(*found)
-            return True
+            return
         nearest = min(
             whole, key=lambda way: len(self._misses(way, way.result(self.size))), default=None
         )
@@ -83,13 +76,10 @@ class Judge:
         ):
             self._charge(nearest, Cause("wrong-value"))
         elif not self._accept_other_inputs(whole):
-            if self.entry.sure < SURE:
-                return False
             if whole:
                 self._charge(whole[0], Cause("wrong-value"))
             else:
                 self._judge_without_inputs(self._tried(whole=False))
-        return True
 
     def _tried(self, whole: bool) -> list[Way]:
         """The ways for which all inputs are stated, or those for which some are not."""
@@ -209,7 +199,7 @@ class Judge:
                     return True
         return False
 
-    def _diagnosis(self, candidates: list[Way], rare: bool) -> tuple[Way, Cause] | None:
+    def _diagnosis(self, candidates: list[Way]) -> tuple[Way, Cause] | None:
         def outcomes(rare: bool, among: list[Way]) -> Iterator[tuple[Way, Outcome]]:
             for way in among:
                 for outcome in (
@@ -218,9 +208,11 @@ class Judge:
                     yield way, outcome
 
         generous = (way for way in ways(self.sheet, self.of, generous=True) if way.is_whole)
-        rounds = [(False, candidates)]
-        if rare:
-            rounds += [(True, candidates[:16]), (False, list(islice(generous, 200)))]
+        rounds = [
+            (False, candidates),
+            (True, candidates[:16]),
+            (False, list(islice(generous, 200))),
+        ]
         for is_rare, among in rounds:
             loose = None
             for way, (cause, predicted) in outcomes(is_rare, among):

@@ -4,7 +4,6 @@ from grader.checks.findings import Cause
 from grader.checks.sliding import slid_formula
 from grader.checks.worksheet import Fault, Node, Verdict, Worksheet
 from grader.expressions.evaluation import Vector, at
-from grader.locate.spares import spare_from
 from grader.messages import Message
 
 
@@ -71,11 +70,3 @@ def _spread_misreadings(sheet: Worksheet, node: Node, fault: Fault) -> None:
                 source.blame.add(node)
                 if sheet.is_step(name):
                     source.assumed = source.right
-
-
-def withdraw(sheet: Worksheet, node: Node) -> None:
-    """Take it that the workbook does not show this quantity after all."""
-    if node.entry and all(spare.places != node.entry.places for spare in sheet.part.spares):
-        sheet.part.spares.append(spare_from(node.entry))
-    node.entry, node.verdicts, node.faults, node.blame, node.others = None, [], [], set(), []
-    sheet.work_out_unshown(node)

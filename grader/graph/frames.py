@@ -43,6 +43,15 @@ def formula_frames(nodes: Iterable[Node]) -> Iterator[Frame]:
     for family in families.values():
         places = tuple(node.place for node in family)
         yield from alike(places)
+        if len(family) > 2 and axis_of(places) and all(node.sources for node in family):
+            # A summary may take every third row of a table, or the first of each block of repeats.
+            taken = tuple(node.sources[0].place for node in family)
+            if (
+                axis_of(taken)
+                and len(set(taken)) == len(taken)
+                and pattern_of(taken) != pattern_of(places)
+            ):
+                yield taken
         if axis_of(places) is None or len(family) > 3:
             by_constants = _grouped(family, [_constants(node) for node in family])
             if 1 < len(by_constants) <= _MOST_GROUPS:
@@ -59,18 +68,16 @@ def alike(places: Frame) -> Iterator[Frame]:
         yield from map(tuple, _grouped(places, [place[1:] for place in places]))
         lines = columns + rows
     for line in lines:
-        yield from _even_pieces(tuple(line))
+        yield from even_pieces(tuple(line))
 
 
-def _even_pieces(line: Frame) -> Iterator[Frame]:
+def even_pieces(line: Frame) -> Iterator[Frame]:
     """A line may hold one series with a gap in it, or two series."""
-    yield line
     gaps = [b[1] + b[2] - a[1] - a[2] for a, b in pairwise(line)]
     usual = sorted(gaps)[len(gaps) // 2] if gaps else 1
-    for least in (usual, usual + 1):
+    for least in sorted({usual, usual + 1, 2 * usual}):
         edges = [0, *(i for i, gap in enumerate(gaps, 1) if gap > least), len(line)]
-        if len(edges) > 2:
-            yield from (line[start:end] for start, end in pairwise(edges))
+        yield from (line[start:end] for start, end in pairwise(edges))
 
 
 def _constants(node: Node, depth: int = 4) -> tuple[float, ...]:
@@ -86,7 +93,7 @@ def captioned_parts(frame: Frame, sheet: Sheet) -> Iterator[Frame]:
     axis = axis_of(frame)
     if axis is None or len(frame) < 4:
         return
-    own = frame[0][3 - axis]
+    own = frame[0][2] if axis == 1 else frame[0][1]
     for line in range(max(0, own - _FARTHEST_CAPTION), own + _MOST_GROUPS):
         captions: list[object] = []
         for place in frame:
@@ -102,7 +109,7 @@ def shifts(frame: Frame, cells: Iterable[tuple[int, int]]) -> Iterator[tuple[int
     """The moves that take the frame to the other ranges of its table or its blocks."""
     axis = axis_of(frame)
     _, top, left = frame[0]
-    steps = [abs(b[axis or 1] - a[axis or 1]) for a, b in pairwise(frame)]
+    steps = [abs(b[1] - a[1]) + abs(b[2] - a[2]) for a, b in pairwise(frame)]
     stride = min(steps, default=1)
     starts = {place[axis]: place for place in frame[:3]} if axis else {}
     found = set()

@@ -7,6 +7,7 @@ from statistics import median
 
 from grader.graph.nodes import Node
 from grader.sheets.addresses import Place
+from grader.sheets.precision import rounding_steps
 
 Frame = tuple[Place, ...]
 """One cell for each point of a series. Moved sideways, it meets the series' other ranges."""
@@ -61,11 +62,56 @@ class Range:
     @cached_property
     def pivot(self) -> int:
         """A point at which it has its usual formula, and a value that can show exponents."""
-        lineages = [node.lineage for node in self.nodes if node]
-        usual = max(lineages[:12], key=lineages.count)
-        points = [i for i, node in enumerate(self.nodes) if node and node.lineage == usual]
+        shapes = [_shape(node) for node in self.nodes if node]
+        usual = max(shapes[:12], key=shapes.count)
+        points = [i for i, node in enumerate(self.nodes) if node and _shape(node) == usual]
         return max(points[:3], key=lambda i: abs(self.numbers[i]) > 0)
+
+    @cached_property
+    def second_pivot(self) -> int:
+        """The farthest point that has the same formula."""
+        return max(i for i, node in enumerate(self.nodes) if node in self.alike)
+
+    @cached_property
+    def probes(self) -> tuple[int, int, int]:
+        """Its first, middle and last point that have a number."""
+        points = [i for i, x in enumerate(self.numbers) if abs(x) > 0] or [0]
+        return points[0], points[len(points) // 2], points[-1]
+
+    @cached_property
+    def steps(self) -> list[float]:
+        """One unit in the last typed digit of each number."""
+        return rounding_steps(tuple(node.cell if node else None for node in self.nodes), False)
+
+    @cached_property
+    def rounding(self) -> float:
+        """The largest share of a number that its last typed digit stands for."""
+        pairs = zip(self.steps, self.numbers, strict=True)
+        return max((step / abs(x) for step, x in pairs if abs(x) > 0), default=0.0)
+
+    @cached_property
+    def has_formulas(self) -> bool:
+        return not self.repeats and self.at(self.pivot)[0].lineage > 0
+
+    @cached_property
+    def alike(self) -> frozenset[Node]:
+        """Those of its nodes that have its usual formula."""
+        usual = _shape(self.at(self.pivot)[0])
+        return frozenset(node for node in self.members if _shape(node) == usual)
+
+    @property
+    def is_uniform(self) -> bool:
+        return 2 * len(self.alike) > len(self.members)
+
+    @cached_property
+    def has_units(self) -> bool:
+        """Whether its cells have units typed into them, and not all the same."""
+        return len({node.cell.unit for node in self.members}) > 1
 
     def at(self, point: int) -> list[Node]:
         index = point if len(self.nodes) > 1 else 0
         return [node for one in self.repeats or [self] if (node := one.nodes[index])]
+
+
+def _shape(node: Node) -> object:
+    return node.tree if node.lineage else None

@@ -25,8 +25,8 @@ class Table:
     """Rows at its ends that are no points: a zero reading, a sum or a mean."""
 
 
-def table_at(graph: Graph, frame: Frame, positions: list[Position]) -> Table:
-    """`positions` are those of the numbers on the frame's first sheet."""
+def table_at(graph: Graph, frame: Frame, positions: list[Position], is_whole: bool) -> Table:
+    """`positions` are those of the numbers on its first sheet. A whole frame keeps all its points."""
     lines: dict[tuple[int, int], tuple[Node | None, ...]] = {}
     own = set(frame)
     for shift in shifts(frame, positions):
@@ -34,7 +34,7 @@ def table_at(graph: Graph, frame: Frame, positions: list[Position]) -> Table:
         if shift == (0, 0) or own.isdisjoint(places):
             lines[shift] = tuple(map(graph.node, places))
     full = [nodes for nodes in lines.values() if _is_filled(nodes)]
-    points = _true_points(full, len(frame))
+    points = _true_points([] if is_whole else full, len(frame))
     kept = tuple(frame[point] for point in points)
     ranges = {
         shift: Range(tuple(nodes[point] for point in points), kept)
@@ -153,7 +153,7 @@ def reordering(table: Table, model: Table) -> list[int] | None:
 
 def _counts(one: Range) -> bool:
     """Evenly spaced numbers, such as set points, are alike in many tables."""
-    return len({round(b - a, 9) for a, b in pairwise(sorted(one.filled))}) <= 2
+    return len({round(b - a, 9) for a, b in pairwise(sorted(one.filled))}) == 1
 
 
 def _is_scaled(first: list[float], second: list[float]) -> bool:

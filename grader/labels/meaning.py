@@ -6,6 +6,8 @@ from grader.labels import words as general
 
 SURE = 0.7
 """A label that scores this is taken at its word. A weaker one needs the numbers to agree."""
+HINTED = 0.5
+"""Below this a label says nothing."""
 
 
 @dataclass

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from grader.units import is_unit
 
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)")
-_UNIT_START = re.compile(r"[\s,/_]+|(?=°|%)")
+_UNIT_START = re.compile(r"[\s,/_]+|(?=[°℃℉%])")
 _STATEMENT = re.compile(
     r"(?<=\S)\s+(?:for |dla |przy |at )?\S{1,4}\s*=\s*\d[\d.,]*\s*[^\s,;]*(?=,|$)"
 )
@@ -85,7 +85,7 @@ def _is_unit(text: str) -> bool:
     """Stricter than the unit parser, which takes "w cm" or "1 zł/kWh" for products."""
     lone_letters = _LONE_LETTERS.fullmatch(text)
     has_slash_left_out = re.fullmatch(r"(?:m[23]?|l)[_ ](?:s2?|h)", text)
-    numbered = re.match(r"1(?![0e/])|[hHlL]_?\d|[A-Z]\d\s[mc]m|(?i:w|in)\s", text) or re.search(
-        r"[\s_]1$", text
-    )
+    numbered = re.match(
+        r"1(?![0e/])|[hHlL]_?\d|[A-Z]\d\s[mc]m|(?i:w\s|in\s(?!h_?[2₂]|hg|w\.?[cg]))", text
+    ) or re.search(r"[\s_]1$", text)
     return is_unit(text) and not numbered and not (lone_letters and not has_slash_left_out)

@@ -1,73 +1,130 @@
-"""How well a row of a student's numbers agrees with what the readings predict."""
+"""How well a student's numbers agree with what their inputs predict."""
 
+import math
 from statistics import median
+from typing import NamedTuple
 
-from grader.expressions.evaluation import Vector
+from grader.expressions.evaluation import Vector, at, evaluate
+from grader.expressions.tree import Operation, Tree, names
+from grader.graph.ranges import Range
+from grader.locate.assignment import Fit, Value
+from grader.locate.candidates import Candidate
 
-PROOF, EXACT, CLOSE, SAME_SHAPE = 1.4, 1.0, 0.6, 0.3
+TOLERANCE = 0.005
+_MOST_POINTS = 0.55
+_ROUGHLY = 0.08
+_TERM_ROUNDING = 0.002
+_COARSEST_STEP = 0.3
+_PRECISE = 1e-7
 
 
-def equal(
-    numbers: Vector,
-    steps: Vector,
-    predicted: Vector,
-    scale: float = 1.0,
-    tolerance: float = 0.008,
-    most: float = 0.7,
-) -> bool:
-    """Whether most of the numbers are `scale` times the predicted ones, to their rounding."""
-    hits = misses = 0
-    spare = (1 - most) * len(numbers)
+class Agreement(NamedTuple):
+    fit: Fit
+    digits: float = 0.0
+    """To how many digits the points that agree do so."""
+    share: float = 0.0
+    """Of the points."""
+
+
+def worked_out(tree: Tree, values: dict[str, Value], is_slip: bool = False) -> Value:
+    """A formula's value, with the slack that the rounding of its inputs gives it."""
+    inputs = {name: values[name] for name in names(tree)}
+    vectors = {name: value.vector for name, value in inputs.items()}
+    vector = evaluate(tree, vectors)
+    shifts = []
+    for name, value in inputs.items():
+        if value.slack:
+            moved = [x + at(value.slack, i) for i, x in enumerate(value.vector)]
+            changed = evaluate(tree, {**vectors, name: moved})
+            shifts.append([abs(a - b) for a, b in zip(changed, vector, strict=True)])
+    for term in _terms(tree) if _is_sum(tree) else ():
+        sizes = evaluate(term, vectors)
+        shifts.append([_TERM_ROUNDING * abs(at(sizes, i)) for i in range(len(vector))])
+    return Value(
+        vector,
+        [sum(x for x in row if not math.isnan(x)) for row in zip(*shifts, strict=True)] or None,
+        tuple(one for value in inputs.values() for one in value.shown),
+        not is_slip and all(value.is_sound for value in inputs.values()),
+        is_slip or any(value.is_slip for value in inputs.values()),
+    )
+
+
+def _is_sum(tree: Tree) -> bool:
+    return isinstance(tree, Operation) and tree.operator in ("+", "-")
+
+
+def _terms(tree: Tree) -> list[Tree]:
+    if isinstance(tree, Operation) and _is_sum(tree):
+        return [term for operand in tree.operands for term in _terms(operand)]
+    return [tree]
+
+
+def rough_ratio(one: Range, predicted: Vector) -> float:
+    """The factor that takes it to the prediction at two points of three; NaN if there is none."""
+    numbers = one.numbers
+    if len(numbers) == 1:
+        return abs(predicted[0] / numbers[0]) if numbers[0] else math.nan
+    first, middle, last = one.probes
     stride = len(predicted) > 1
-    for point, x in enumerate(numbers):
-        wanted = scale * predicted[point * stride]
-        if x != x or wanted != wanted:
+    if not numbers[first]:
+        return math.nan
+    a = abs(predicted[first * stride] / numbers[first])
+    b = abs(predicted[middle * stride] / numbers[middle])
+    c = abs(predicted[last * stride] / numbers[last])
+    limit = _ROUGHLY + 2 * one.rounding
+    if abs(a - c) <= limit * c:
+        return sorted((a, b, c))[1] if not math.isnan(b) else c
+    if abs(a - b) <= limit * b or (abs(b - c) <= limit * c and middle != last):
+        return b
+    return c if math.isnan(a + b) else math.nan
+
+
+def fit_of(candidate: Candidate, steps: Vector, predicted: Value, tolerance: float) -> Agreement:
+    if candidate.quantity.keys.magnitude:
+        predicted = predicted._replace(vector=[abs(x) for x in predicted.vector])
+    return agreement(candidate.values, steps, predicted, tolerance)
+
+
+def agreement(values: Vector, steps: Vector, predicted: Value, tolerance: float) -> Agreement:
+    hits = tried = 0
+    digits, tolerance = 0.0, max(tolerance, TOLERANCE)
+    stride = len(predicted.vector) > 1
+    for point, x in enumerate(values):
+        wanted = predicted.vector[point * stride]
+        if math.isnan(x + wanted):
             continue
-        size, step = abs(wanted), steps[point]
-        if abs(x - wanted) <= tolerance * size + (step if step < 0.3 * size else 0.3 * size):
+        tried += 1
+        size, gap = abs(wanted), abs(x - wanted)
+        step = min(steps[point], _COARSEST_STEP * size) if x else steps[point]
+        slack = at(predicted.slack, point) if predicted.slack else 0.0
+        if gap <= tolerance * size + step + slack:
             hits += 1
-        elif (misses := misses + 1) > spare:
-            return False
-    return hits >= min(2, len(numbers)) and hits >= most * (hits + misses)
+            digits -= math.log10(max(max(gap, steps[point] / 2) / (size or 1), _PRECISE))
+    if hits < min(2, len(values)) or hits < _MOST_POINTS * tried:
+        return Agreement(Fit.NONE)
+    return Agreement(Fit.EXACT if hits == tried else Fit.NEARLY, digits / hits, hits / tried)
 
 
-def may_be_proportional(numbers: Vector, predicted: Vector) -> bool:
-    """A quick look. Under a third of the points may stray, so one of these pairs must agree."""
-    size = len(numbers)
-    if size < 4 or len(predicted) != size:
-        return True
-    for first in range(int(0.3 * size) + 1):
-        second = first + (size + 1) // 2
-        a, b = numbers[first] * predicted[second], numbers[second] * predicted[first]
-        if not abs(a - b) > 0.07 * abs(b):
-            return True
-    return False
+def ratio_of(values: Vector, predicted: Vector) -> float:
+    """The typical factor between the two; NaN if they have no point in common."""
+    pairs = ((x, at(predicted, point)) for point, x in enumerate(values))
+    return median([x / wanted for x, wanted in pairs if abs(x * wanted) > 0] or [math.nan])
 
 
-def proportion(numbers: Vector, steps: Vector, predicted: Vector) -> float | None:
-    """The factor between the two, if they have one and it says something."""
-    if len(predicted) != len(numbers):
-        return None
-    ratios = [x / p for x, p in zip(numbers, predicted, strict=True) if abs(x) > 0 < abs(p)]
-    ratios.sort()
-    if len(ratios) < 2:
-        return None
-    middle = ratios[len(ratios) // 2]
-    if not 0.85 < ratios[len(ratios) // 3] / middle < 1.18:
-        return None
-    fine = steps
-    if any(steps):
-        fine = [min(step, 0.03 * abs(x)) for x, step in zip(numbers, steps, strict=True)]
-    return middle if equal(numbers, fine, predicted, middle, 0.003) and varies(predicted) else None
+def is_proportional(one: Range, predicted: Value) -> bool:
+    """Only numbers that vary by more than the tolerance can show that."""
+    sizes = [abs(x) for x in predicted.vector if not math.isnan(x)]
+    if len(sizes) < 2 or max(sizes) < (1 + 4 * TOLERANCE) * min(sizes):
+        return False
+    ratio = ratio_of(one.numbers, predicted.vector)
+    slack = predicted.slack and [abs(ratio) * x for x in predicted.slack]
+    scaled = Value([ratio * x for x in predicted.vector], slack)
+    steps = [min(one.rounding, _ROUGHLY) * abs(x) / 2 for x in one.numbers]
+    fit = agreement(one.numbers, steps, scaled, 0.0).fit
+    return fit == Fit.EXACT or (fit == Fit.NEARLY and max(sizes) > (1 + _ROUGHLY) * min(sizes))
 
 
-def varies(vector: Vector) -> bool:
-    sizes = [abs(x) for x in vector if x == x]
-    return len(sizes) > 1 and max(sizes) > 1.06 * min(sizes)
-
-
-def scatter(numbers: Vector, predicted: Vector) -> float:
-    """How much the ratio of the two varies, which no choice of a constant or a unit changes."""
-    ratios = [abs(x / p) for x, p in zip(numbers, predicted, strict=False) if abs(x * p) > 0]
-    middle = median(ratios or [1.0])
-    return median([abs(ratio / middle - 1) for ratio in ratios if ratio != middle] or [0.0])
+def closeness(values: Vector, predicted: Vector) -> float:
+    """1 where they are equal, 0 where they differ threefold, and -1 from ninefold on."""
+    ratio = abs(ratio_of(values, predicted))
+    return max(-1.0, 1 - abs(math.log(ratio, 3))) if 0 < ratio < math.inf else 0.0

@@ -1,7 +1,6 @@
 """A student's numbers as one quantity, converted to the rubric's unit."""
 
 import math
-from functools import lru_cache
 from itertools import pairwise
 from statistics import median
 from typing import Any
@@ -13,7 +12,8 @@ from grader.expressions.evaluation import NAN, Vector
 from grader.rubric.model import Quantity
 from grader.sheets.addresses import Place, address, ranges
 from grader.sheets.model import Cell
-from grader.units import NONE, any_unit, unit_of, with_power_reversed
+from grader.sheets.precision import rounding_steps
+from grader.units import NONE, any_unit, unit_of
 
 # Far beyond any lab's numbers, and small enough that their squares' squares do not overflow.
 _SMALLEST, _LARGEST = 1e-30, 1e30
@@ -51,17 +51,10 @@ class Entry(Struct, frozen=True, eq=False):
         values, steps = _converted(self.quantity, self.cells, unit, factor)
         return replace(self, unit=unit, values=values, steps=steps, factor=factor)
 
-    def negated(self) -> "Entry":
-        return self.read_in(self.unit, -self.factor)
-
     def plausible_readings(self) -> list["Entry"]:
         """The entry in each of the usual units that brings it into the quantity's range."""
         readings = (self.read_in(unit) for unit in self.quantity.usual_units)
         return [reading for reading in readings if self.quantity.admits(reading.typical)]
-
-    def with_power_reversed(self) -> list["Entry"]:
-        unit = with_power_reversed(self.stated_unit)
-        return [replace(self.read_in(unit), stated_unit=unit)] if unit else []
 
     def ranges(self, points: list[int] | None = None) -> list[str]:
         if self.repeats:
@@ -132,12 +125,6 @@ def at_points(entry: Entry, points: list[int]) -> Entry:
     )
 
 
-def oriented(entry: Entry, predicted: Vector) -> Entry:
-    """A quantity whose sign is a matter of convention, with the sign that the prediction has."""
-    products = (x * p for x, p in zip(entry.values, predicted, strict=False) if x == x and p == p)
-    return entry.negated() if entry.quantity.keys.unsigned and sum(products) < 0 else entry
-
-
 def single(entry: Entry) -> Entry:
     """A column that holds only one number, as that number."""
     filled = [point for point, x in enumerate(entry.values) if x == x]
@@ -163,7 +150,7 @@ def _converted(
     own = quantity.unit
     column = unit_of(unit, own.dimension) or any_unit(unit) or own
     values, steps = [], []
-    for cell, step in zip(cells, _steps(cells, quantity.is_uncertainty), strict=True):
+    for cell, step in zip(cells, rounding_steps(cells, quantity.is_uncertainty), strict=True):
         if cell is None or cell.kind != "number":
             values.append(NAN)
             steps.append(0.0)
@@ -178,32 +165,3 @@ def _converted(
         values.append(abs(value) if quantity.keys.magnitude else value)
         steps.append(step * abs(scale))
     return values, steps
-
-
-@lru_cache(maxsize=512)
-def _steps(cells: tuple[Cell | None, ...], each_alone: bool) -> Vector:
-    """A file drops trailing zeros, so 0.03 among 0.0412 and 0.0355 is good to four places.
-
-    And 1053000 may have been rounded to four digits, though its last typed digit is a unit.
-    """
-    typed = {i: c for i, c in enumerate(cells) if c and c.kind == "number" and c.step and c.number}
-    if not typed:
-        return [cell.step if cell and cell.step < 1 else 0.0 for cell in cells]
-    last = {i: _last_significant(cell) for i, cell in typed.items()}
-    if not each_alone and len(typed) > 1:
-        finest = min(last.values())
-        most_digits = max(abs(typed[i].number) / step for i, step in last.items())
-        digits = len(str(round(most_digits)))
-        for i, cell in typed.items():
-            exponent = int(f"{cell.number:e}".partition("e")[2])
-            last[i] = min(last[i], max(finest, 10.0 ** (exponent + 1 - digits)))
-    return [
-        last.get(i, cell.step if cell and cell.step < 1 else 0.0) for i, cell in enumerate(cells)
-    ]
-
-
-def _last_significant(cell: Cell) -> float:
-    step = cell.step
-    while step >= 1 and cell.number % (10 * step) == 0 and abs(cell.number) >= 100 * step:
-        step *= 10
-    return step

@@ -1,22 +1,20 @@
 """Cells that the user has named outright: --map "section.quantity=Sheet!D5:D11 unit"."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from grader.errors import LabgradeError
-from grader.labels.meaning import Meaning
-from grader.labels.runs import Run
-from grader.locate.entries import Entry, make_entry
-from grader.locate.frames import stated_unit
-from grader.locate.survey import Survey
+from grader.graph.ranges import Range
+from grader.labels.headings import Heading
+from grader.locate.candidates import Candidates
+from grader.locate.inventory import Inventory
 from grader.rubric.amounts import amount
 from grader.rubric.model import Quantity, Rubric
 from grader.rubric.settings import find_quantity
-from grader.sheets.addresses import parse_area
+from grader.sheets.addresses import address, parse_area
 from grader.sheets.model import Area, Workbook
 
-CERTAIN = 2.0
 _AREA_AND_UNIT = re.compile(
     r"((?:.+!)?\$?[A-Za-z]{1,3}\$?\d+(?::\$?[A-Za-z]{1,3}\$?\d+)?)(?:\s+\[?(.+?)\]?)?", re.DOTALL
 )
@@ -51,6 +49,7 @@ def read_map(rubric: Rubric, workbook: Workbook, mapping: Mapping[str, str]) -> 
         if match[2]:
             amount(f"1 {match[2]}", quantity.unit_text)
         found.append(Mapped(section, quantity, area, match[2] or ""))
+    _check_sizes(rubric, workbook, found)
     return found
 
 
@@ -58,35 +57,55 @@ def _holds(area: Area, row: int, column: int) -> bool:
     return area.top <= row <= area.bottom and area.left <= column <= area.right
 
 
-def apply_map(survey: Survey, mapped: list[Mapped]) -> dict[tuple[str, str], Entry]:
-    """Put a run of certain meaning in place of what was there. Single cells are returned."""
-    singles = {}
+def apply_map(
+    inventory: Inventory, candidates: dict[str, Candidates], mapped: list[Mapped]
+) -> None:
+    """A mapped range is the only candidate for its quantity, and for nothing else."""
+    sheets = {sheet.name: sheet for sheet in inventory.workbook.sheets}
     for section, quantity, area, unit in mapped:
-        down = area.left == area.right
-        cells = {
-            p: c
-            for p, c in sorted(survey.sheets[area.sheet].cells.items())
-            if _holds(area, *p) and c.kind not in ("text", "placeholder")
-        }
-        places = {(area.sheet, *position) for position in cells}
-        through = [run for run in survey.runs if places.intersection(map(run.place, run.cells))]
-        labelled = sorted(through, key=lambda run: -run.meaning.score(quantity.id))
-        unit = unit or next(filter(None, (stated_unit(run, quantity) for run in labelled)), "")
-        for run in through:
-            run.cells = {p: cell for p, cell in run.cells.items() if run.place(p) not in places}
-        survey.runs = [run for run in survey.runs if run.cells]
-        if len(cells) == 1:
-            entry = make_entry(
-                quantity, list(cells.values()), list(places), quantity.id, CERTAIN, unit
+        places = ((area.sheet, *p) for p in sorted(sheets[area.sheet].cells) if _holds(area, *p))
+        nodes = tuple(filter(None, map(inventory.graph.node, places)))
+        frame = tuple(node.place for node in nodes)
+        if len(nodes) > 1:
+            inventory.add_table(inventory.table_of(frame, is_whole=True))
+        found = inventory.add(Range(nodes, frame), Heading())
+        for id, of_section in candidates.items():
+            is_constant = section not in candidates
+            if id == section or (
+                is_constant and of_section.section.quantities.get(quantity.id) is quantity
+            ):
+                of_section.mapped[quantity.id] = (found, unit)
+            if not quantity.keys.shared:
+                of_section.reserved.add(found.first)
+
+
+def check_obeyed(
+    mapped: list[Mapped], rubric: Rubric, found: Mapping[str, Collection[str]]
+) -> None:
+    """`found` holds the quantities that each section has been given."""
+    for section, quantity, area, _ in mapped:
+        is_constant = rubric.sections[section] is rubric.constants
+        if not is_constant and quantity.id not in found.get(section, ()):
+            cells = address(
+                (area.sheet, area.top, area.left), (area.sheet, area.bottom, area.right)
             )
-            singles[section, quantity.id] = (
-                entry if unit else next(iter(entry.plausible_readings()), entry)
-            )
-            continue
-        meaning = Meaning(quantity.id, {quantity.id: CERTAIN}, {quantity.id: unit}, best=CERTAIN)
-        along = {position[0 if down else 1]: cell for position, cell in cells.items()}
-        line = area.left if down else area.top
-        survey.runs.append(
-            Run(area.sheet, down, line, (), meaning, min(along) - 1, along, mapped=section)
+            raise LabgradeError("call.map-unfit", name=f"{section}.{quantity.id}", text=cells)
+
+
+def _check_sizes(rubric: Rubric, workbook: Workbook, mapped: list[Mapped]) -> None:
+    sheets = {sheet.name: sheet for sheet in workbook.sheets}
+    points: dict[str, tuple[str, int]] = {}
+    for section, quantity, area, _ in mapped:
+        name, known = f"{section}.{quantity.id}", rubric.sections[section]
+        cells = sheets[area.sheet].cells.items()
+        count = sum(_holds(area, *p) and c.kind not in ("text", "placeholder") for p, c in cells)
+        may_vary = quantity.id in known.per_point or (
+            known.keys.kind != "single" and not quantity.is_result
         )
-    return singles
+        if count > 1 and not may_vary:
+            raise LabgradeError("call.map-one-cell", name=name, count=count)
+        other, wanted = points.setdefault(section, (name, count)) if count > 1 else (name, count)
+        if count != wanted:
+            raise LabgradeError(
+                "call.map-sizes", name=name, found=count, other=other, wanted=wanted
+            )

@@ -1,31 +1,44 @@
 """A submission: which of the student's numbers is which quantity."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 from grader.locate.entries import Entry
-from grader.locate.spares import Spare
 from grader.messages import Message
-from grader.rubric.model import Section
+from grader.rubric.model import Quantity, Section
 from grader.sheets.addresses import Place
 from grader.sheets.model import Workbook
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True)
+class Question:
+    """Are these cells this quantity?"""
+
+    quantity: Quantity
+    cells: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
 class Part:
     """A section as one workbook has it. A what-if variant is a part of its own."""
 
     id: str
     section: Section
     workbook: Workbook
-    size: int = 1
-    entries: dict[str, list[Entry]] = field(default_factory=dict)
-    """For each quantity, the entry that is marked, then any copies of it."""
-    sources: set[str] = field(default_factory=set)
+    size: int
+    entries: Mapping[str, list[Entry]]
+    """For each quantity, the entry that is marked, then any conversions or other statements."""
+    sources: frozenset[str]
     """The quantities that are raw readings here."""
-    spares: list[Spare] = field(default_factory=list)
-    skipped: tuple[Place, ...] = ()
-    base: "Part | None" = None
+    skipped: tuple[Place, ...]
+    base: "Part | None"
     """The part that a variant takes its unstated inputs from."""
+    unproven: Mapping[str, Question]
+    """The quantities whose errors may not be charged until the question is answered."""
+    suspects: Mapping[str, Question]
+    """The required results that were not found, but may be there."""
+    traced: frozenset[str]
+    """The quantities that a formula shows to be computed from their inputs."""
 
     def first(self, id: str) -> Entry | None:
         return self.entries[id][0] if self.entries.get(id) else None

@@ -1,150 +1,340 @@
-"""Tell which of a series' columns holds which quantity, by its label and its numbers."""
+"""The ranges that may be a calculated quantity, each with the inputs that it then has."""
 
-from grader.expressions.evaluation import Vector
-from grader.labels.meaning import SURE
-from grader.locate.agreement import CLOSE, PROOF, SAME_SHAPE, equal, varies
-from grader.locate.alignment import Column
-from grader.locate.comparison import agreement, column_entry
-from grader.locate.rivalry import is_anothers, is_proof_open, unlikeness
-from grader.locate.side_columns import spares, take_constants, take_copies, take_inline_spreads
-from grader.locate.tally import AT_HOME, Tally
-from grader.rubric.chain import Chain
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from heapq import nlargest
+from itertools import combinations
+
+from grader.expressions.evaluation import NAN, aggregates, evaluate
+from grader.graph.nodes import Node
+from grader.graph.ranges import Range
+from grader.labels.meaning import HINTED
+from grader.locate.agreement import Agreement, closeness, fit_of, is_proportional, rough_ratio
+from grader.locate.assignment import Assignment, Fit, Pick, Value
+from grader.locate.candidates import Candidate
+from grader.locate.supply import Offers, Prediction, Supply, no_offers
+from grader.locate.weights import CLAIM, FORMULA, LAYOUT, NUMBERS, SIZE
 from grader.rubric.model import Quantity
 
-
-def assign_results(series: list[Tally]) -> None:
-    """What is certain is taken in every series first, since linked ones compete for columns."""
-    for tally in series:
-        tally.linked = [other for other in series if tally.section.is_linked and other is not tally]
-        _take_proven(tally, [q for q in tally.wanted if not q.is_uncertainty])
-        take_constants(tally)
-    elsewhere: dict[str, Vector] = {}
-    for tally in series:
-        tally.given |= elsewhere
-        tally.forget_taken()
-        _take_in_order(tally, [q for q in tally.wanted if not (q.is_uncertainty or q.keys.lenient)])
-        elsewhere |= tally.own().exports(tally.part.id)
-    for tally in series:
-        _take_the_rest(tally)
+_FEW_TRACED, _MOST_TRACED = 4, 40
+_MOST_LACKING = 2
+_MOST_OPTIONS = 16
+_MOSTLY = 0.7
+_TELLING_DIGITS = 3.2
+_NO_AGREEMENT = Agreement(Fit.NONE)
+_FULL_DIGITS = 2.3
+_WINDOW = 0.06
+_MOST_OMISSIONS = 14
 
 
-def _take_the_rest(tally: Tally) -> None:
-    tally.forget_taken()
-    tally.free = [column for column in tally.free if column.at_home or tally.is_shared(column)]
-    extras = [q for q in tally.wanted if q.keys.lenient and not q.is_uncertainty]
-    spreads = [q for q in tally.wanted if q.is_uncertainty]
-    stated = [q for q in spreads if q.range]
-    take_copies(tally, tally.part.sources)
-    take_inline_spreads(tally)
-    _take_in_order(tally, extras, by_label=False)
-    _take_in_order(tally, stated, among=[c for c in tally.free if not varies(c.numbers)])
-    _take_in_order(tally, [q for q in spreads if q not in stated])
-    _take_in_order(tally, stated)
-    _take_in_order(tally, extras)
-    take_copies(tally, tally.part.entries.keys())
-    take_inline_spreads(tally)
-    tally.survey.in_series.update(c.run for c in tally.columns if c.affinity > AT_HOME)
-    tally.part.spares = spares(tally)
+class ResultOptions:
+    """For one quantity in one search."""
 
+    def __init__(self, supply: Supply, quantity: Quantity) -> None:
+        self.supply, self.quantity, self.scope = supply, quantity, supply.scope
+        self.candidates, self.evidence = supply.candidates, supply.evidence
+        self.size = self.scope.size_of(quantity)
+        self.upstream = supply.relations.upstream[quantity.id]
+        is_required = quantity.id in self.candidates.rubric.required[self.scope.section.id]
+        self.claim = CLAIM["required" if is_required else "optional"]
+        self.is_mapped = quantity.id in self.candidates.mapped
+        self.ranges = self.scope.free_ranges(quantity)
+        named = self.candidates.labelled(quantity.id, self.size)
+        self.named = [one for one in named if one in self.ranges]
+        self._known: dict[object, tuple[Assignment, list[Assignment]]] = {}
+        self._by_number = sorted(self.ranges if self.size == 1 else [], key=_size)
+        self._numbers = list(map(_size, self._by_number))
 
-def _take_proven(tally: Tally, quantities: list[Quantity]) -> None:
-    """What equals the value from the raw readings is that quantity, whatever it is called."""
-    columns = [column for column in tally.free if column.at_home and not column.run.mapped]
-    pairs = [
-        (
-            column.run.meaning.score(quantity.id)
-            + 0.01 * column.affinity
-            + 0.05 * column.in_table
-            - unlikeness(tally, column, quantity, tally.right)
-            - 0.001 * rank,
-            column,
-            quantity,
+    def after(self, start: Assignment) -> list[Assignment]:
+        """Each way to go on from an assignment, but for leaving the quantity out."""
+        earlier = {id: pick for id, pick in start.picks.items() if id in self.upstream}
+        key = tuple((pick.candidate, pick.fit) for pick in earlier.values())
+        if key not in self._known:
+            used = frozenset[Node]().union(*(p.candidate.range.members for p in earlier.values()))
+            bare = replace(start, used=used)
+            self._known[key] = bare, self._options(bare)
+        bare, found = self._known[key]
+        return [new for one in found if (new := start.with_steps(bare, one, self.scope.is_free))]
+
+    def _options(self, start: Assignment) -> list[Assignment]:
+        supply, quantity = self.supply, self.quantity
+        given = self._given(quantity, start)
+        predictions = self._predicted(
+            start, no_offers if quantity.keys.lenient else supply.labelled
         )
-        for rank, quantity in enumerate(quantities)
-        for column in columns
-        if agreement(column, quantity, tally.right, PROOF)[0] == PROOF
-    ]
-    for _, column, quantity in sorted(pairs, key=lambda pair: -pair[0]):
-        if (
-            column in tally.free
-            and not tally.part.first(quantity.id)
-            and is_proof_open(tally, column, quantity)
-            and not _is_copy(tally, column, quantity)
-        ):
-            tally.take(column, tally.read(column, quantity, tally.right))
+        found = self._following(start, predictions, None)
+        lacking = supply.lacking_inputs(quantity, start)
+        is_far_ahead = len(lacking) > _MOST_LACKING and self.size == 1
+        is_settled = self._has_exact(found) and not (lacking and self.size > 1)
+        doubtful = [] if is_settled else list(self._computed(given))
+        if is_far_ahead:
+            doubtful = nlargest(
+                _FEW_TRACED, doubtful, key=lambda r: len(self.evidence.inputs_of(r))
+            )
+        traced = self._traced(start, [*map(self._range_of, found), *self.named, *doubtful])
+        for one, own in traced.items():
+            found += self._following(start, own, one)
+        for table in self._pasted_tables(start, found) if lacking and not is_far_ahead else ():
+            more = self._predicted(start, supply.typed_in(table))
+            found += self._following(start, more, None)
+            predictions = predictions + more
+        if self._has_exact(found):
+            doubtful = [
+                one
+                for one in doubtful
+                if self.evidence.nearness(one, start.anchor) is not None and start.anchor
+            ]
+        elif self.size > 1 and not quantity.keys.lenient:
+            doubtful += [one for one in self.ranges if one.is_typed]
+        explained = {self._range_of(one) for one in found if one.score > start.score}
+        for one in dict.fromkeys((*self.named, *doubtful)):
+            if one not in explained and self.scope.is_free(one, quantity, start):
+                found += self._not_following(start, traced.get(one) or predictions, one, given)
+        return nlargest(_MOST_OPTIONS, found, key=lambda one: one.score)
+
+    def _traced(self, start: Assignment, ranges: list[Range]) -> dict[Range, list[Prediction]]:
+        """For each range whose formula takes inputs that are still open, what those predict."""
+        inputs = [] if self.quantity.keys.lenient else self.supply.open_inputs(self.quantity, start)
+        by_offers: dict[object, list[Prediction]] = {}
+        found = {}
+        for one in list(dict.fromkeys(ranges))[:_MOST_TRACED] if inputs else ():
+            if one.has_formulas and self.scope.is_free(one, self.quantity, start, True):
+                offers = self.supply.read_by(self.quantity, one)
+                key = tuple(offer for other in inputs for offer in offers(other, start))
+                if any(is_read for _, _, is_read in key):
+                    if key not in by_offers:
+                        by_offers[key] = self._predicted(start, offers)
+                    found[one] = by_offers[key]
+        return found
+
+    def _range_of(self, assignment: Assignment) -> Range:
+        return assignment.picks[self.quantity.id].candidate.range
+
+    def _has_exact(self, found: list[Assignment]) -> bool:
+        picks = (one.picks[self.quantity.id] for one in found)
+        return any(
+            pick.fit >= Fit.KNOWN_SLIP and (self.size == 1 or not pick.candidate.range.is_constant)
+            for pick in picks
+        )
+
+    def _predicted(self, start: Assignment, offers: Offers) -> list[Prediction]:
+        every = self.supply.predictions(self.quantity, start, offers)
+        found = [one for one in every if len(one.value.vector) in (1, self.size)]
+        if self.quantity.keys.trendline and found:
+            found += _with_points_left_out(found[0])
+        return found
+
+    def _given(self, quantity: Quantity, start: Assignment) -> list[Range]:
+        """The assigned ranges that it follows from most directly."""
+        found: list[Range] = []
+        for name in quantity.inputs:
+            if name in start.values:
+                found += start.values[name].shown
+            elif name in self.scope.section.quantities:
+                found += self._given(self.scope.section.quantities[name], start)
+        return found
+
+    def _pasted_tables(self, start: Assignment, found: list[Assignment]) -> list[list[Range]]:
+        """The typed ranges among which to look for inputs that have no labels, table by table."""
+        inventory = self.candidates.inventory
+        if self.size == 1:
+            is_wanted = bool(self.named or start.picks) and not self._has_exact(found)
+            is_likely = self.scope.size == 1 and self.scope.pasted_share > _MOSTLY
+            return [[one for one in inventory.by_size[1] if one.is_typed]] * (
+                is_wanted and is_likely
+            )
+        picks = (one.picks[self.quantity.id] for one in found)
+        explained = [pick.candidate.range for pick in picks if pick.fit >= Fit.NEARLY]
+        tables = [
+            table
+            for table in self.scope.pasted_tables
+            if all(inventory.apart(table[0], one) is None for one in explained)
+        ]
+        tables.sort(
+            key=lambda table: not start.anchor or inventory.apart(table[0], start.anchor) is None
+        )
+        return tables[: 1 if explained and start.anchor else 2]
+
+    def _computed(self, given: list[Range]) -> Iterator[Range]:
+        """The ranges whose formulas take what the quantity follows from, as far as that is known."""
+        is_summary = self.size == 1 < self.scope.size and any(len(one.nodes) > 1 for one in given)
+        is_constant = self.size == 1 < self.scope.size and not is_summary
+        for one in self.ranges if self.is_mapped or not is_constant else ():
+            if not one.has_formulas or (is_summary and not one.first.aggregates):
+                continue
+            if self.is_mapped or (
+                self.candidates.may_be(one, self.quantity)
+                and self.evidence.share_used(one, given) != 0
+            ):
+                yield one
+
+    def _following(
+        self, start: Assignment, predictions: list[Prediction], only: Range | None
+    ) -> list[Assignment]:
+        """The ranges whose numbers are the predicted ones, in some unit."""
+        found: list[Assignment] = []
+        for prediction in predictions:
+            assignment, value, form = prediction
+            for one in [only] if only else self._near(value):
+                ratio = rough_ratio(one, value.vector)
+                if math.isnan(ratio) or not self.scope.is_free(
+                    one, self.quantity, assignment, True
+                ):
+                    continue
+                for candidate in self.candidates.scaled_by(one, self.quantity, ratio):
+                    steps = self.candidates.steps(candidate)
+                    agreed = fit_of(candidate, steps, value, form.tolerance)
+                    fit = agreed.fit
+                    if fit == Fit.EXACT or (fit == Fit.NEARLY and not candidate.is_unusual):
+                        fit = Fit.KNOWN_SLIP if value.is_slip else fit
+                        found.append(self._taken(start, assignment, candidate, fit, value, agreed))
+        return [one for one in found if one.picks[self.quantity.id].is_telling]
+
+    def _near(self, value: Value) -> Iterable[Range]:
+        if self.size > 1:
+            return self.ranges
+        found = list(self.named)
+        for scale in self.candidates.scales(self.quantity):
+            number = abs(value.vector[0]) / scale
+            low = bisect_left(self._numbers, number * (1 - _WINDOW))
+            high = bisect_right(self._numbers, number * (1 + _WINDOW), low)
+            found += self._by_number[low:high]
+        return dict.fromkeys(found)
+
+    def _not_following(
+        self, start: Assignment, predictions: list[Prediction], one: Range, given: list[Range]
+    ) -> Iterator[Assignment]:
+        """A range that a label, a formula or its shape speaks for, though its numbers are off."""
+        usable = [
+            p
+            for p in predictions
+            if not p.value.is_slip and self.scope.is_free(one, self.quantity, p.assignment)
+        ]
+        usable.sort(key=lambda prediction: -prediction.assignment.score)
+        shaped = (p for p in usable if self.size > 1 and self._is_proportional(one, p.value))
+        if best := next(shaped, None):
+            yield from self._in_likely_units(
+                start, best.assignment, one, Fit.PROPORTIONAL, best.value
+            )
+        elif one in self.named or self.is_mapped or self.evidence.share_used(one, given):
+            for prediction in usable[:1]:
+                yield from self._in_likely_units(
+                    start, prediction.assignment, one, Fit.NONE, prediction.value
+                )
+            if usable and usable[0].assignment.picks is start.picks:
+                return
+            if not self.supply.may_be_input(self.quantity, start):
+                yield from self._in_likely_units(
+                    start, start, one, Fit.NONE, Value([NAN], None, tuple(given))
+                )
+        if one in self.named and self.supply.may_be_input(self.quantity, start):
+            for candidate, evidence, _ in self.supply.offers_of(one, self.quantity):
+                yield self.supply.with_input(start, candidate, evidence)
+
+    def _is_proportional(self, one: Range, value: Value) -> bool:
+        if self.quantity.keys.lenient or math.isnan(rough_ratio(one, value.vector)):
+            return False
+        return is_proportional(one, value)
+
+    def _in_likely_units(
+        self, start: Assignment, assignment: Assignment, one: Range, fit: Fit, value: Value
+    ) -> Iterator[Assignment]:
+        """Only a reading can be in another unit than it says; a result is then wrong."""
+        stated = [
+            c for c in self.candidates.of(one, self.quantity) if c.stated_unit in ("", c.unit)
+        ]
+        nearest = max(stated, key=lambda c: closeness(c.values, value.vector) + c.evidence / 10)
+        plain = [c for c in stated if c.unit == self.quantity.unit_text and c.factor == 1]
+        for candidate in dict.fromkeys([nearest, *plain[:1]]):
+            yield self._taken(start, assignment, candidate, fit, value)
+
+    def _taken(
+        self,
+        start: Assignment,
+        assignment: Assignment,
+        candidate: Candidate,
+        fit: Fit,
+        value: Value,
+        agreed: Agreement = _NO_AGREEMENT,
+    ) -> Assignment:
+        one, digits = candidate.range, agreed.digits
+        share = self.evidence.share_used(one, value.shown)
+        nearness = self.evidence.nearness(one, assignment.anchor)
+        is_sound = value.is_sound and fit == Fit.EXACT
+        gain = self.claim + candidate.evidence + (nearness or 0.0) + self.evidence.use_in_chart(one)
+        gain += FORMULA["uses_inputs"] * (share or 0.0)
+        if fit >= Fit.KNOWN_SLIP:
+            weight = NUMBERS[fit.name.lower()] + NUMBERS["sound"] * is_sound
+            if len(value.vector) == 1 or one.is_constant:
+                proof = (digits - 1) * NUMBERS["exact_per_digit"] + FORMULA["uses_inputs"] * (
+                    share or 0
+                )
+                weight *= min(1.0, max(proof, 0.0) / NUMBERS["exact"])
+            else:
+                weight *= min(1.0, max(digits, 1.0) / _FULL_DIGITS) * agreed.share**2
+            gain += weight + NUMBERS["each_digit"] * digits
+            gain += FORMULA["foreign"] * (share == 0 and digits < _TELLING_DIGITS + 1)
+            gain += LAYOUT["superseded"] * any(
+                self.evidence.is_superseded(p.candidate, one)
+                for id, p in assignment.picks.items()
+                if id not in start.picks
+            )
+        else:
+            gain += self._doubtful_gain(assignment, candidate, fit, value, share)
+            if nearness is None and share is None and fit == Fit.NONE:
+                gain += LAYOUT["other_table"]
+        is_traced = bool(share and share > 0.5)
+        is_telling = (
+            is_traced
+            or candidate.sure >= HINTED
+            or (len(value.vector) > 1 and not self.quantity.keys.lenient)
+            or digits > _TELLING_DIGITS + (share == 0)
+        )
+        agreeing = 1.0 if fit == Fit.PROPORTIONAL else max(agreed.share, 0.5)
+        pick = Pick(candidate, fit, value.vector, is_traced, is_telling, agreeing)
+        own = Value(candidate.values, self.candidates.slack(candidate), (one,), is_sound)
+        followed = value.shown if fit >= Fit.KNOWN_SLIP else ()
+        return assignment.kept_from(start, followed).with_pick(pick, own, gain)
+
+    def _doubtful_gain(
+        self,
+        assignment: Assignment,
+        candidate: Candidate,
+        fit: Fit,
+        value: Value,
+        share: float | None,
+    ) -> float:
+        """For numbers that are not the predicted ones."""
+        gain = SIZE["close"] * closeness(candidate.values, value.vector)
+        if fit == Fit.PROPORTIONAL:
+            gain += NUMBERS["proportional"]
+        if self.quantity.keys.lenient:
+            gain += NUMBERS["lenient_mismatch"]
+        if share == 0:
+            gain += FORMULA["foreign"]
+        elif candidate.sure < HINTED or self.quantity.keys.lenient:
+            is_strange = self.evidence.has_stranger(candidate.range, assignment, self.upstream)
+            gain += FORMULA["stranger"] * is_strange
+        return gain
 
 
-def _take_in_order(
-    tally: Tally,
-    quantities: list[Quantity],
-    by_label: bool = True,
-    among: list[Column] | None = None,
-) -> None:
-    """Each quantity is predicted from the student's own earlier ones, right or wrong."""
-    own, exactly = tally.own(), [0.0] * tally.part.size
-    for quantity in quantities:
-        free = [column for column in tally.free if among is None or column in among]
-        if tally.part.first(quantity.id) or not free:
-            continue
-        scored = [(_score(tally, column, quantity, own, by_label), column) for column in free]
-        score, column = max(scored, key=lambda pair: pair[0])
-        if score > 0:
-            tally.take(column, tally.read(column, quantity, own))
-            taken = tally.given.get(quantity.id, [])
-            if not equal(taken, exactly, own[quantity.id], tolerance=1e-4, most=1):
-                own = tally.own()
+def _size(one: Range) -> float:
+    return abs(one.numbers[0]) if one.filled else -1.0
 
 
-def _score(tally: Tally, column: Column, quantity: Quantity, own: Chain, by_label: bool) -> float:
-    meaning, label = column.run.meaning, tally.label(column, quantity)
-    if column.run.mapped:
-        return 9.0 * (label > 1)
-    # Under a label that says otherwise, or nothing of an extra, only a proof will do.
-    is_open = label >= 0.5 if quantity.keys.lenient else label >= 0.3 or meaning.best < SURE
-    least = 0.0 if is_open else PROOF
-    numbers = agreement(column, quantity, own, least)[0]
-    if numbers < PROOF:
-        numbers = max(numbers, agreement(column, quantity, tally.right, least)[0])
-    is_named = label >= max(0.5, meaning.best - 0.08)
-    if quantity.is_uncertainty and label >= 0.5 and not numbers:
-        values = column_entry(column, quantity, tally.part).values
-        numbers = SAME_SHAPE * equal(values, [0.0] * len(values), own[quantity.id], tolerance=0.7)
-    is_shown = numbers == PROOF or (numbers >= CLOSE and is_open and not meaning.scratch)
-    is_said = by_label and (
-        (is_named and label >= SURE)
-        or (label >= 0.5 and numbers > 0 and (is_named or quantity.is_uncertainty))
-    )
-    if (
-        not (is_shown or is_said)
-        or _is_better_named(tally, column, label, numbers, own)
-        or _is_copy(tally, column, quantity)
-        or is_anothers(tally, column, quantity, numbers, own)
-    ):
-        return 0.0
-    # A step may be worked again in another series' table, and is marked in its own.
-    is_step = quantity.id not in tally.required and not quantity.keys.shared
-    place = -1.3 * (is_step and column.backing < 0 and not column.at_home)
-    place += 0.05 * (max(0, column.affinity) + 2 * column.in_table) - 0.0001 * column.run.line
-    return 0.1 + label + numbers + place - unlikeness(tally, column, quantity, own)
-
-
-def _is_copy(tally: Tally, column: Column, quantity: Quantity) -> bool:
-    """Whether the label names a quantity already found, and the numbers are that one's too."""
-    meaning = column.run.meaning
-    first = tally.part.first(meaning.likeliest)
-    is_other = meaning.best >= max(SURE, meaning.score(quantity.id) + 0.1)
-    return bool(
-        first and is_other and equal(column.numbers, column.steps, first.numbers, tolerance=0.001)
-    )
-
-
-def _is_better_named(
-    tally: Tally, column: Column, label: float, numbers: float, own: Chain
-) -> bool:
-    """Whether a quantity still to be found suits the label better and the numbers as well."""
-    return numbers > 0 and any(
-        column.run.meaning.score(other.id) > label + 0.05
-        and not tally.part.first(other.id)
-        and agreement(column, other, own)[0] >= numbers
-        for other in tally.wanted
-    )
+def _with_points_left_out(prediction: Prediction) -> Iterator[Prediction]:
+    """A fit may leave out a rejected point, or two at an end."""
+    assignment, value, form = prediction
+    vectors = {name: assignment.values[name].vector for name in form.inputs}
+    size = max(map(len, vectors.values()))
+    if not aggregates(form.tree) or not 4 < size <= _MOST_OMISSIONS:
+        return
+    for points in (*combinations(range(size), 1), (0, 1), (size - 2, size - 1)):
+        kept = {
+            name: [NAN if i in points and len(vector) > 1 else x for i, x in enumerate(vector)]
+            for name, vector in vectors.items()
+        }
+        shorter = value._replace(vector=evaluate(form.tree, kept), is_sound=False)
+        yield Prediction(assignment, shorter, form)

@@ -166,6 +166,22 @@ class Rubric:
             for section in self.sections.values()
         }
 
+    @cached_property
+    def is_another_rig(self) -> bool:
+        """Whether the teacher has set a dimension other than the lab's own."""
+        return any(
+            (value := self.fixed.get(f"{section.id}.{id}"))
+            and abs(value / quantity.value - 1) > 0.01
+            for section in self.sections.values()
+            for id, quantity in section.quantities.items()
+            if quantity.value and not quantity.accept and section.keys.kind != "single"
+        )
+
+    def is_off_rig(self, quantity: Quantity) -> bool:
+        """Ranges of instruments and dimensions belong to the rig, and say nothing of another."""
+        is_rigs = self.sections[quantity.section].keys.kind != "single" and not quantity.accept
+        return self.is_another_rig and is_rigs and not quantity.keys.tabulated
+
     def criterion_of(self, section: str, quantity: str) -> str | None:
         """The criterion that names the quantity most exactly."""
         known = self.sections.get(section)

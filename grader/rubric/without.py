@@ -3,7 +3,8 @@
 from msgspec.structs import replace
 
 from grader.errors import LabgradeError
-from grader.rubric.formula import names, parse
+from grader.expressions.parsing import parse
+from grader.expressions.tree import names
 from grader.rubric.schema import CriterionKeys, QuantityKeys, RubricKeys, SectionKeys
 
 

@@ -1,0 +1,122 @@
+"""What a range's formula and its place say, given the ranges that are already assigned."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+
+from grader.graph.ranges import Range
+from grader.labels.meaning import SURE
+from grader.locate.assignment import Assignment
+from grader.locate.candidates import Candidate
+from grader.locate.inventory import Inventory
+from grader.locate.weights import FORMULA, LAYOUT
+
+_FARTHEST_IN_A_LIST = 20
+_FARTHEST_TABLE = 60
+_SAME_EXPONENT = 1e-4
+
+
+class Evidence:
+    def __init__(self, inventory: Inventory) -> None:
+        self.inventory = inventory
+        self._inputs: dict[Range, dict[Range, float]] = {}
+
+    def inputs_of(self, one: Range) -> dict[Range, float]:
+        """The ranges that it is computed from, at any remove, each with its exponent."""
+        if one not in self._inputs:
+            self._inputs[one] = {} if one.repeats else self._traced(one)
+        return self._inputs[one]
+
+    def _traced(self, one: Range) -> dict[Range, float]:
+        inventory, size = self.inventory, len(one.nodes)
+        points = (one.pivot, one.second_pivot)
+        here, there = (inventory.exponents.of(one.at(point)[0]) for point in points)
+        found: dict[Range, float] = defaultdict(float)
+        for node, exponent in here.items():
+            if node.original is not node:
+                continue
+            lines = inventory.holding.get(node, [])
+            if size > 1:
+                lines = [
+                    line
+                    for line in lines
+                    if len(line.nodes) == size
+                    and node in line.at(points[0])
+                    and any(other in there for other in line.at(points[1]))
+                ]
+            for line in lines:
+                found[line] += exponent
+            if node in there or (node.is_inner and not lines):
+                found[inventory.single(node)] += exponent
+        return dict(found)
+
+    def share_used(self, one: Range, inputs: Iterable[Range]) -> float | None:
+        """How many of these its formula takes. None where formulas cannot show it."""
+        # Constants are often typed again, and copies of a reading serve as well as the reading.
+        telling = {other for other in inputs if not other.first.is_inner or len(other.nodes) > 1}
+        varying = {other for other in telling if len(other.nodes) > 1 and not other.is_constant}
+        telling = varying or telling
+        if not telling or not one.has_formulas:
+            return None
+        own = self.inputs_of(one)
+        share = sum(other in own or self._share_roots(other, own) for other in telling) / len(
+            telling
+        )
+        return None if not share and one.is_typed else share
+
+    def _share_roots(self, other: Range, own: dict[Range, float]) -> float:
+        """A formula may work a step out again, and not refer to the cell that shows it."""
+        roots = [r for r in self.inputs_of(other) if r.is_typed and not r.first.is_inner]
+        roots = [root for root in roots if root.varies] or roots
+        return 0.5 * (bool(roots) and all(root in own for root in roots))
+
+    def has_stranger(self, one: Range, assignment: Assignment, upstream: frozenset[str]) -> bool:
+        """Whether it is computed from a quantity that this one has nothing to do with."""
+        own = self.inputs_of(one)
+        return any(
+            pick.candidate.range in own
+            and id not in upstream
+            and (len(pick.candidate.range.nodes) > 1 or pick.candidate.quantity.is_result)
+            for id, pick in assignment.picks.items()
+        )
+
+    def is_multiple(self, one: Range) -> bool:
+        """Whether it is an earlier range times a typed number, as in =2*B5."""
+        node = one.at(one.pivot)[0]
+        cells = [source for source in node.sources if not source.is_inner]
+        exponents = self.inventory.exponents.of(node)
+        is_linear = len(cells) == 1 and abs(exponents.get(cells[0], 0) - 1) < _SAME_EXPONENT
+        return is_linear and len(node.sources) == 2 and 1 < node.number / (cells[0].number or 1) < 4
+
+    def nearness(self, one: Range, anchor: Range | None) -> float | None:
+        """For standing in the table or the list of the last range. None in another table."""
+        if anchor is None or one.first.is_inner:
+            return 0.0
+        if len(one.nodes) != len(anchor.nodes):
+            a, b = one.first.place, anchor.first.place
+            lines = abs(a[1] - b[1]) + abs(a[2] - b[2]) if a[0] == b[0] else math.inf
+            return LAYOUT["each_line_apart"] * min(lines, _FARTHEST_IN_A_LIST) / 2
+        apart = self.inventory.apart(one, anchor)
+        if apart is None:
+            return None if len(one.nodes) > 1 else LAYOUT["each_line_apart"] * _FARTHEST_IN_A_LIST
+        together = LAYOUT["same_table" if len(one.nodes) > 1 else "same_list"]
+        return together + LAYOUT["each_line_apart"] * min(apart, 2 * _FARTHEST_IN_A_LIST)
+
+    def is_superseded(self, reading: Candidate, result: Range) -> bool:
+        """A reading that is written once holds until the same label comes again further down."""
+        if not reading.quantity.keys.once or len(reading.range.nodes) > 1 or reading.sure < SURE:
+            return False
+        sheet, top, column = reading.range.first.place
+        there, bottom, _ = result.first.place
+        between = (
+            self.inventory.labels.of_cell((sheet, row, column))
+            for row in range(top + 2, min(bottom, top + _FARTHEST_TABLE))
+        )
+        is_repeated = any(
+            h.is_direct and h.meanings and h.meanings[0].text == reading.meaning.text
+            for h in between
+        )
+        return sheet == there and len(result.nodes) > 1 and is_repeated
+
+    def use_in_chart(self, one: Range) -> float:
+        return FORMULA["charted"] * (len(one.nodes) > 1 and one.filled[0] in self.inventory.charted)

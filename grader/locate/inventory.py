@@ -1,0 +1,292 @@
+"""Every range of a workbook that could be a quantity, with what its labels say."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import pairwise, product
+
+from msgspec.structs import replace
+
+from grader.graph.copies import is_copy
+from grader.graph.exponents import ExponentTable
+from grader.graph.frames import alike, captioned_parts, even_pieces, formula_frames, pattern_of
+from grader.graph.logs import without_logs
+from grader.graph.nodes import Node
+from grader.graph.ranges import Frame, Range
+from grader.graph.tables import Table, operand_ranges, reordering, table_at
+from grader.graph.tracing import Graph
+from grader.labels.headings import Heading, Headings
+from grader.labels.meaning import HINTED, SURE
+from grader.labels.runs import Run, is_numbering
+from grader.labels.words import INDEX
+from grader.rubric.model import Rubric
+from grader.sheets.addresses import Place
+from grader.sheets.model import Cell, Sheet, Workbook
+from grader.units import readings
+
+_MOST_TABLES = 24
+_WIDEST_SPAN = 3000
+_MINUTE, _SECOND = readings("min")[0], readings("s")[0]
+
+
+class Inventory:
+    def __init__(self, workbook: Workbook, sheets: list[Sheet], rubric: Rubric) -> None:
+        self.workbook, self.rubric = workbook, rubric
+        self.sheets = {sheet.name: without_logs(sheet) for sheet in sheets}
+        self.graph = Graph(workbook)
+        self.exponents = ExponentTable()
+        self.labels = Headings(workbook, list(self.sheets.values()), rubric)
+        self.headings: dict[Range, Heading] = {}
+        self.places: dict[Range, list[Place]] = defaultdict(list)
+        """Where each range begins, and where each that only repeats it does."""
+        self.skipped: dict[Frame, Frame] = {}
+        self.by_size: dict[int, list[Range]] = defaultdict(list)
+        self.holding: dict[Node, list[Range]] = defaultdict(list)
+        """The ranges of several points that a node is in."""
+        self._known: dict[tuple[object, ...], Range] = {}
+        self.copies: dict[Range, Range] = {}
+        """For a range that was pasted or rounded, the one that it was made from."""
+        self._numbers: dict[object, int] = {}
+        self._patterns: dict[Range, int] = {}
+        self._positions: dict[str, list[tuple[int, int]]] = {}
+        self.nodes: list[Node] = []
+        for name, sheet in self.sheets.items():
+            found = [node for p in sorted(sheet.cells) if (node := self.graph.node((name, *p)))]
+            self._positions[name] = [node.place[1:] for node in found]
+            self.nodes += found
+        for node in self.nodes:
+            self.add(Range((node,)), self.labels.of_cell(node.place))
+        for scalar in self.labels.prose:
+            self.add(Range((Node(scalar.place, scalar.cell, True),)), self.labels.of_scalar(scalar))
+        for name, number in workbook.named_numbers.items():
+            node = Node((workbook.sheets[0].name, 0, 0), Cell("number", number=number), True)
+            self.add(Range((node,)), Heading((self.labels.vocabulary.meaning(name),)))
+        if any(section.is_series for section in rubric.worked):
+            for table in self._tables():
+                self.add_table(table)
+            self._find_copies()
+
+    def single(self, node: Node) -> Range:
+        return self._known.get((node.original,)) or self.add(Range((node,)), Heading(), False)
+
+    def add(self, found: Range, heading: Heading, is_listed: bool = True) -> Range:
+        """A range that only repeats another lends it its label, and is no range of its own."""
+        place = found.first.place
+        if not found.repeats:
+            found = Range(tuple(_original(node) for node in found.nodes), found.frame)
+        key = (*found.nodes, *found.repeats[1:2], *found.repeats[-1:])
+        if key not in self._known:
+            self._known[key] = found
+            self.headings[found] = Heading()
+            if is_listed:
+                self.by_size[len(found.nodes)].append(found)
+            for node in found.members if len(found.nodes) > 1 else ():
+                self.holding[node].append(found)
+        known = self._known[key]
+        if place not in self.places[known]:
+            self.places[known].append(place)
+            self.headings[known] = self.headings[known].joined(heading)
+        return known
+
+    def add_table(self, table: Table) -> None:
+        self.skipped.setdefault(table.frame, table.skipped)
+        headed = (
+            (one, self._heading(one))
+            for one in table.ranges
+            if one.filled and not self._mixes_quantities(one)
+        )
+        added = [self.add(*pair) for pair in headed if not _numbers_the_points(*pair)]
+        for minutes, seconds in pairwise(added):
+            if clock := self._clock(minutes, seconds):
+                self.add(clock, Heading(self.headings[seconds].meanings, ("s",)))
+        waiting = [one for one in added if not one.repeats]
+        while waiting:
+            for operand in operand_ranges(waiting.pop()):
+                is_new = tuple(map(_original, operand.nodes)) not in self._known
+                if is_new and operand.filled and not self._is_a_slip_of_another(operand):
+                    waiting.append(self.add(operand, self._heading(operand)))
+
+    def _is_a_slip_of_another(self, one: Range) -> bool:
+        """A formula that takes one cell from the wrong row does not make a range of its own."""
+        lines = Counter(
+            line
+            for point, node in enumerate(one.nodes)
+            if node
+            for line in self.holding.get(node.original, ())
+            if len(line.nodes) == len(one.nodes) and line.nodes[point] is node.original
+        )
+        return 2 * max(lines.values(), default=0) > len(one.nodes)
+
+    def _mixes_quantities(self, mean: Range) -> bool:
+        meanings = (self._heading(one).best_for("") for one in mean.repeats)
+        return len({meaning.likeliest for meaning in meanings if meaning.best >= SURE}) > 1
+
+    def _find_copies(self) -> None:
+        """The label of a copy for the report also says what its original is."""
+        for size, ranges in self.by_size.items():
+            lines = [one for one in ranges if size > 2 and one.varies and not one.first.is_inner]
+            lines.sort(key=lambda one: (one.rounding, self.reading_order(one.first.place)))
+            for index, one in enumerate(lines):
+                if one.repeats or not (one.is_typed or one.rounding):
+                    continue
+                earlier = (other for other in lines[:index] if other not in self.copies)
+                if original := next((other for other in earlier if is_copy(one, other)), None):
+                    self.copies[one] = original
+                    if not original.is_typed:
+                        lent = self.headings[one].without_units()
+                        self.headings[original] = self.headings[original].joined(lent)
+
+    def table_of(self, frame: Frame, is_whole: bool = False) -> Table:
+        return table_at(self.graph, frame, self._positions.get(frame[0][0], []), is_whole)
+
+    def _heading(self, one: Range) -> Heading:
+        if one.first.is_inner:
+            return Heading()
+        return self.labels.of_cells([node.place for node in one.nodes if node])
+
+    def _clock(self, minutes: Range, seconds: Range) -> Range | None:
+        """Whole minutes and the seconds beside them are one reading."""
+        for one, unit in ((minutes, _MINUTE), (seconds, _SECOND)):
+            if not any(unit in readings(text) for text in self.headings[one].units[:1]):
+                return None
+        if any(x % 1 for x in minutes.filled) or max(seconds.filled) >= 60:
+            return None
+        nodes: list[Node | None] = []
+        for whole, node in zip(minutes.nodes, seconds.nodes, strict=True):
+            total = (60 * whole.number if whole else 0) + (node.number if node else math.nan)
+            nodes.append(node and Node(node.place, replace(node.cell, number=total)))
+        return Range(tuple(nodes), seconds.frame)
+
+    def _tables(self) -> list[Table]:
+        """The frames that most lines share, since a table has many and an accident few."""
+        fewest = min(3 if s.keys.points > 2 else 2 for s in self.rubric.worked if s.is_series)
+        frames: dict[object, Frame] = {}
+        support: Counter[object] = Counter()
+        for frame in dict.fromkeys((*formula_frames(self.nodes), *self._labelled_frames())):
+            if len(frame) >= fewest and frame[0][0] in self.sheets and self._is_line(frame):
+                pattern = pattern_of(frame)
+                frames.setdefault(pattern, frame)
+                support[pattern] += 1
+        for pattern, count in support.most_common(_MOST_TABLES // 3):
+            whole = frames[pattern]
+            for part in set(captioned_parts(whole, self.sheets[whole[0][0]])) if count > 1 else ():
+                if len(part) >= fewest:
+                    frames.setdefault(pattern_of(part), part)
+                    support[pattern_of(part)] += count
+        likeliest = sorted(frames, key=lambda key: (-support[key] * len(frames[key]), frames[key]))
+        order = list(self.sheets)
+        chosen = [frames[key] for key in likeliest[:_MOST_TABLES]]
+        tables: list[Table] = []
+        for frame in sorted(chosen, key=lambda frame: (order.index(frame[0][0]), frame)):
+            table = self.table_of(frame)
+            models = (t for t in tables if len(t.frame) == len(table.frame))
+            if points := next(filter(None, (reordering(table, t) for t in models)), None):
+                table = self.table_of(tuple(table.frame[point] for point in points))
+            tables.append(table)
+        return tables
+
+    def _is_line(self, frame: Frame) -> bool:
+        """One quantity keeps to a few orders of magnitude; a row across a table does not."""
+        nodes = (self.graph.node(place) for place in frame)
+        sizes = sorted(abs(node.number) for node in nodes if node and abs(node.number) > 0)
+        return bool(sizes) and sizes[-2 if len(sizes) > 4 else -1] < _WIDEST_SPAN * sizes[0]
+
+    def _labelled_frames(self) -> Iterator[Frame]:
+        runs = [run for run in self.labels.runs if not run.crossed]
+        by_header: dict[tuple[bool, str], list[Run]] = defaultdict(list)
+        for run in runs:
+            yield from even_pieces(tuple(map(run.place, run.cells)))
+            yield from (tuple(map(run.place, piece)) for piece in run.pieces())
+        for run in self.labels.runs:
+            if run.texts:
+                by_header[run.down, run.texts[0]].append(run)
+        for group in by_header.values():
+            if len(group) > 1 and group[0].meaning.best >= HINTED:
+                firsts = (run.place(run.first) for run in group if len(run.cells) < 3)
+                if len(places := tuple(firsts)) > 1:
+                    yield from alike(tuple(sorted(places, key=self.reading_order)))
+            yield from _continued(group)
+
+    def reading_order(self, place: Place) -> tuple[int, int, int]:
+        return self._sheet_order.get(place[0], 0), place[1], place[2]
+
+    @cached_property
+    def _sheet_order(self) -> dict[str, int]:
+        return {sheet.name: index for index, sheet in enumerate(self.workbook.sheets)}
+
+    @cached_property
+    def fed(self) -> set[Node]:
+        """The nodes that some formula takes."""
+        return {
+            source
+            for node in self.nodes
+            for source in (
+                *node.sources,
+                *(s for one in node.sources if one.is_inner for s in one.sources),
+            )
+        }
+
+    @cached_property
+    def charted(self) -> set[float]:
+        series = (series for chart in self.workbook.charts for series in chart.series)
+        return {number for one in series for number in (*one.x[:100], *one.y[:100])}
+
+    @cached_property
+    def words(self) -> set[str]:
+        cells = (cell for sheet in self.sheets.values() for cell in sheet.cells.values())
+        texts = {cell.text for cell in cells if cell.kind == "text"}
+        return {word for text in texts for word in self.labels.vocabulary.meaning(text).words}
+
+    def apart(self, first: Range, second: Range) -> int | None:
+        """How many lines part two ranges of one table, or two cells of one list."""
+        a, b = first.first.place, second.first.place
+        if len(first.nodes) > 1:
+            is_one_table = self.table_number(first) == self.table_number(second)
+        else:
+            is_one_table = a[0] == b[0] and (a[1] == b[1] or a[2] == b[2])
+        return abs(a[1] - b[1]) + abs(a[2] - b[2]) if is_one_table else None
+
+    def table_number(self, one: Range) -> int:
+        if one not in self._patterns:
+            self._patterns[one] = self._numbers.setdefault(
+                one.frame and pattern_of(one.frame), len(self._numbers)
+            )
+        return self._patterns[one]
+
+    def is_in_a_line(self, one: Range) -> bool:
+        """Whether a lone number is one of many that share a formula."""
+        lines = self.holding.get(one.first, ()) if one.has_formulas else ()
+        return any(
+            one.first in line.alike and len(line.alike) > 4 and line.varies for line in lines
+        )
+
+    def is_beside(self, first: Range, second: Range) -> bool:
+        """Whether no empty line parts two ranges that share their points."""
+        (sheet, top, left), (_, bottom, right) = sorted((first.first.place, second.first.place))
+        between = product(range(top, bottom + 1), range(left, right + 1))
+        return sum(position not in self.sheets[sheet].cells for position in between) < 2
+
+
+def _numbers_the_points(one: Range, heading: Heading) -> bool:
+    is_named = any(m.best >= SURE and not m.words & INDEX for m in heading.meanings)
+    steps = {b - a for a, b in pairwise(one.filled)}
+    return len(one.filled) > 2 and steps == {1} and one.filled[0] % 1 == 0 and not is_named
+
+
+def _original(node: Node | None) -> Node | None:
+    return node.original if node else None
+
+
+def _continued(runs: list[Run]) -> Iterator[Frame]:
+    """A table that is folded for printing has the same headers again, and its numbering goes on."""
+    joined: list[Place] = []
+    last, count = math.nan, 0
+    for run in sorted(runs, key=lambda run: (run.sheet, run.first, run.line)):
+        if is_numbering(run, fewest=2):
+            if run.numbers()[0] != last + 1:
+                joined, count = [], 0
+            joined += map(run.place, run.cells)
+            last, count = run.numbers()[-1], count + 1
+            if count > 1:
+                yield tuple(joined)

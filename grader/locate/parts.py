@@ -1,0 +1,86 @@
+"""From a solution to the part that is marked."""
+
+from msgspec.structs import replace
+
+from grader.graph.ranges import Range
+from grader.locate.audit import suspects, unproven
+from grader.locate.conversions import versions
+from grader.locate.entries import Entry, make_entry, single
+from grader.locate.model import Part
+from grader.locate.search import Solution
+from grader.locate.supply import Supply
+from grader.locate.uncertainties import UncertaintyOptions
+from grader.rubric.model import Section
+
+_MOST_ALTERNATIVES = 6
+
+
+def part_of(solution: Solution, id: str, base: Part | None, spoken_for: set[Range]) -> Part:
+    scope, section = solution.scope, solution.scope.section
+    inventory = scope.candidates.inventory
+    sources = set(solution.sources)
+    unused = {name for id in sources for name in Supply(scope).relations.upstream[id]}
+    entries: dict[str, list[Entry]] = {}
+    for name, pick in solution.picks.items():
+        candidate, quantity = pick.candidate, pick.candidate.quantity
+        if name in unused and quantity.keys.reading:
+            continue
+        if name in sources or quantity.is_given:
+            found = [one.entry() for one in versions(solution, candidate, spoken_for)]
+        elif quantity.is_uncertainty and not quantity.formula:
+            found = [candidate.entry(), *_alternatives(solution, name, spoken_for)]
+        else:
+            found = [candidate.entry()]
+        if name not in section.per_point:
+            found = [single(entry) for entry in found]
+            if len(found[0].values) > 1 and not quantity.formula and not quantity.is_uncertainty:
+                sources.add(name)  # it differs by row, so it is a reading here
+        entries[name] = found
+    entries |= _inline_spreads(section, entries)
+    frames = (solution.picks[name].candidate.range.frame for name in sorted(solution.sources))
+    return Part(
+        id,
+        section,
+        inventory.workbook,
+        scope.size,
+        entries,
+        frozenset(sources),
+        skipped=next((inventory.skipped.get(frame, ()) for frame in frames if frame), ()),
+        base=base,
+        unproven=unproven(solution),
+        suspects={} if base else suspects(solution, spoken_for),
+        traced=frozenset(name for name, pick in solution.picks.items() if pick.is_traced),
+    )
+
+
+def _alternatives(solution: Solution, id: str, spoken_for: set[Range]) -> list[Entry]:
+    """An uncertainty is often stated more than once: for each instrument, or also expanded."""
+    before = solution.assignment.without(id)
+    options = UncertaintyOptions(
+        Supply(solution.scope), solution.scope.section.quantities[id], before
+    )
+    others = (pick.candidate for gain, pick, _ in options.ranked() if gain > 0)
+    return [c.entry() for c in others if c.range not in spoken_for][:_MOST_ALTERNATIVES]
+
+
+def _inline_spreads(section: Section, entries: dict[str, list[Entry]]) -> dict[str, list[Entry]]:
+    """An uncertainty typed into its value's cell: 0,123 ± 0,004."""
+    found = {}
+    for id, versions_of_it in entries.items():
+        quantity = section.uncertainties.get(id)
+        for entry in versions_of_it if quantity else ():
+            cells = [
+                replace(c, number=c.spread, step=c.spread_step, spread=None)
+                if c and c.spread is not None
+                else None
+                for c in entry.cells
+            ]
+            if quantity and any(cells):
+                spread = make_entry(
+                    quantity, cells, list(entry.places), entry.label, 1.0, entry.stated_unit
+                )
+                found[quantity.id] = [
+                    spread.read_in(entry.unit, entry.factor),
+                    *entries.get(quantity.id, []),
+                ]
+    return found

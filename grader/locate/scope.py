@@ -1,0 +1,135 @@
+"""What one search may take: the ranges that are free, and what other sections have settled."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from grader.graph.nodes import Node
+from grader.graph.ranges import Range
+from grader.labels.meaning import HINTED, SURE
+from grader.locate.assignment import Assignment, Fit, Pick, Value
+from grader.locate.candidates import Candidate, Candidates
+from grader.locate.evidence import Evidence
+from grader.locate.physics import relations
+from grader.rubric.model import Quantity, Section
+
+_EMPTY = Assignment()
+
+
+@dataclass(frozen=True)
+class Scope:
+    candidates: Candidates
+    evidence: Evidence
+    size: int
+    """The number of points; 1 for a single calculation."""
+    elsewhere: dict[str, Value] = field(default_factory=dict)
+    """The values of other sections that this one's formulas refer to."""
+    inherited: dict[str, Candidate] = field(default_factory=dict)
+    """The constants and shared readings as other sections have them."""
+    taken: frozenset[Node] = frozenset()
+    taken_alone: frozenset[Node] = frozenset()
+    """Those of them that are single values."""
+    reusable: frozenset[Node] = frozenset()
+    """Those of an earlier case of this calculation, which a variant may take as its inputs."""
+    banned: frozenset[tuple[str, Range]] = frozenset()
+
+    @property
+    def section(self) -> Section:
+        return self.candidates.section
+
+    def size_of(self, quantity: Quantity) -> int:
+        return self.size if quantity.id in self.section.per_point else 1
+
+    def free_ranges(self, quantity: Quantity) -> dict[Range, None]:
+        """Those that may be this result, in their order."""
+        if quantity.id in self.candidates.mapped:
+            return {self.candidates.mapped[quantity.id][0]: None}
+        inventory = self.candidates.inventory
+        named = set(self.candidates.labelled(quantity.id, 1))
+        return {
+            one: None
+            for one in inventory.by_size[self.size_of(quantity)]
+            if not (one.first.is_inner and (one.first.sources or len(one.nodes) > 1))
+            and one.first not in self.reusable
+            and (quantity.keys.reading or not one.repeats)
+            and (one in named or self._may_stand_alone(one, quantity))
+            and self.is_free(one, quantity, _EMPTY)
+        }
+
+    @cached_property
+    def pasted_share(self) -> float:
+        """Of the lone numbers that no section has taken."""
+        inventory = self.candidates.inventory
+        free = [
+            one
+            for one in inventory.by_size[1]
+            if one.first not in self.taken and not inventory.is_in_a_line(one)
+        ]
+        return sum(one.is_typed for one in free) / (len(free) or 1)
+
+    @cached_property
+    def pasted_tables(self) -> list[list[Range]]:
+        """The typed ranges of each table that has more of them, unused by formulas, than readings."""
+        inventory = self.candidates.inventory
+        tables: dict[int, list[Range]] = defaultdict(list)
+        for one in inventory.by_size[self.size]:
+            if one.is_typed and one.first not in self.taken and not one.first.is_inner:
+                tables[inventory.table_number(one)].append(one)
+
+        def unused(table: list[Range]) -> int:
+            loose = (one for one in table if one.varies and one.first not in inventory.fed)
+            return sum(
+                one not in inventory.copies or inventory.copies[one].is_typed for one in loose
+            )
+
+        return sorted(
+            (table for table in tables.values() if unused(table) > 2), key=unused, reverse=True
+        )
+
+    def is_free(
+        self, one: Range, quantity: Quantity, assignment: Assignment, is_exact: bool = False
+    ) -> bool:
+        if quantity.id in self.candidates.mapped:
+            return one is self.candidates.mapped[quantity.id][0]
+        if (quantity.id, one) in self.banned or one.first in self.candidates.reserved:
+            return False
+        if not one.members.isdisjoint(assignment.used):
+            holders = assignment.holders(one)
+            if any(pick.is_confirmed for pick in holders):
+                return is_exact and self._may_be_both(one, quantity, assignment)
+            is_calculated = quantity.is_result or quantity.is_uncertainty
+            if not is_calculated or any(self._is_needed(pick, quantity) for pick in holders):
+                return False
+        return self.is_untaken(one, quantity)
+
+    def _is_needed(self, pick: Pick, later: Quantity) -> bool:
+        own = pick.candidate.quantity
+        is_input = pick.fit == Fit.INPUT and (own.keys.reading or own.is_given)
+        return is_input or own.id in self.candidates.mapped or own is later
+
+    def _may_stand_alone(self, one: Range, quantity: Quantity) -> bool:
+        upstream = relations(self.candidates.rubric, self.section).upstream[quantity.id]
+        is_summary = self.size > 1 and not upstream.isdisjoint(self.section.per_point)
+        if len(one.nodes) > 1 or (is_summary and one.first.aggregates):
+            return True
+        inventory = self.candidates.inventory
+        is_in_a_column = self.size > 1 and inventory.headings[one].is_distant
+        return not is_in_a_column and not inventory.is_in_a_line(one)
+
+    def _may_be_both(self, one: Range, quantity: Quantity, assignment: Assignment) -> bool:
+        """A result that equals the step before it is often not written again, or only referred to."""
+        earlier = [pick for pick in assignment.picks.values() if pick.candidate.range is one]
+        if quantity.id not in self.candidates.rubric.required[self.section.id] or not earlier:
+            return False
+        named = self.candidates.of(one, quantity)[0].sure
+        is_repeated = len(self.candidates.inventory.places[one]) > 1
+        is_open = earlier[0].candidate.sure < SURE or named >= HINTED
+        return earlier[0].fit == Fit.EXACT and len(one.nodes) == 1 and (is_repeated or is_open)
+
+    def is_untaken(self, one: Range, quantity: Quantity) -> bool:
+        if quantity.keys.shared or quantity.section != self.section.id:
+            return True
+        if len(one.nodes) == 1 < self.size:
+            # A series may sum up in a cell that is one point of another, and share its constants.
+            return not quantity.is_result or one.first not in self.taken_alone
+        return 2 * len(one.members & self.taken) < len(one.members)

@@ -1,0 +1,335 @@
+"""The best assignment of ranges to one section's quantities: a beam search, in order of calculation."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import fmean
+
+from grader.expressions.evaluation import evaluate, known
+from grader.expressions.parsing import parse
+from grader.expressions.tree import names
+from grader.graph.ranges import Range
+from grader.labels.meaning import HINTED, SURE
+from grader.locate.agreement import closeness
+from grader.locate.assignment import Assignment, Fit, Pick
+from grader.locate.candidates import Candidate
+from grader.locate.results import ResultOptions
+from grader.locate.scope import Scope
+from grader.locate.supply import Supply
+from grader.locate.uncertainties import UncertaintyOptions
+from grader.locate.weights import LAYOUT, SECTION, SIZE
+from grader.rubric.chain import Chain
+from grader.rubric.model import Quantity
+
+_WIDTH, _NARROW_WIDTH = 5, 3
+_WEIGHT_OF_POINTS = 0.5
+_NEAR = 0.06
+_MARGIN, _STEP_MARGIN = 7.0, 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    scope: Scope
+    assignment: Assignment
+    sources: frozenset[str]
+    """The quantities that are raw readings here."""
+    likeness: float
+    """The share of its points that meet the section's `looks_like`."""
+    is_complete: bool
+    """All the readings that its required results need are there."""
+    is_near_theory: bool
+    worth: float
+    """Its score, weighed so that it can be held against those with other numbers of points."""
+
+    @property
+    def picks(self) -> dict[str, Pick]:
+        return self.assignment.picks
+
+    @property
+    def is_filled(self) -> bool:
+        """Whether its readings and required results have a number at every point."""
+        wanted = self.sources | self.scope.candidates.rubric.required[self.scope.section.id]
+        lines = (pick.candidate.range for id, pick in self.picks.items() if id in wanted)
+        return all(len(one.filled) == len(one.nodes) for one in lines)
+
+
+class Search:
+    def __init__(self, scope: Scope) -> None:
+        self.scope, self.section, self.supply = scope, scope.section, Supply(scope)
+        self.required = scope.candidates.rubric.required[self.section.id]
+        self._done: set[str] = set()
+        self._likenesses: dict[object, float] = {}
+        self.condition = parse(self.section.keys.looks_like or "1")
+
+    def best(self) -> Solution | None:
+        quantities = list(self.section.quantities.values())
+        results = [q for q in quantities if q.is_result and not q.is_uncertainty]
+        inputs = [q for q in quantities if not q.is_result and not q.is_uncertainty]
+        beam = [self._start()]
+        for quantity in results:
+            options = ResultOptions(self.supply, quantity)
+            found = (new for old in beam for new in self._results(options, old))
+            beam = self._pruned(found, quantity, _WIDTH)
+        for quantity in inputs:
+            beam = self._pruned(
+                (new for old in beam for new in self._labelled(quantity, old)), quantity, _WIDTH
+            )
+        solutions = [solution for one in beam if (solution := self._solution(one))]
+        if not solutions:
+            return None
+        beam = [max(solutions, key=lambda solution: solution.worth).assignment]
+        for quantity in (q for q in quantities if q.is_uncertainty):
+            found = (new for old in beam for new in self._uncertainties(quantity, old))
+            beam = self._pruned(found, quantity, _NARROW_WIDTH)
+        return self._solution(beam[0]) if beam else None
+
+    def _start(self) -> Assignment:
+        """A series that builds on others point by point has their shared readings."""
+        start = Assignment(values=dict(self.scope.elsewhere))
+        for id, other in self.scope.inherited.items() if self.section.builds_on else ():
+            quantity = self.section.own.get(id)
+            if quantity and quantity.keys.shared and id not in self.scope.candidates.mapped:
+                for candidate in self.scope.candidates.of(other.range, quantity):
+                    if candidate.unit == other.unit:
+                        start = self.supply.with_input(start, candidate, 0.0)
+                        break
+        start.anchor = None
+        return start
+
+    def _results(self, options: ResultOptions, start: Assignment) -> list[Assignment]:
+        if options.quantity.id in start.picks:
+            return [start]
+        found = options.after(start)
+        if not options.is_mapped or not found:
+            found.append(start)
+        self._done.add(options.quantity.id)
+        least = max(map(self._with_labels, found)) - _STEP_MARGIN
+        return [one for one in found if self._with_labels(one) > least]
+
+    def _uncertainties(self, quantity: Quantity, start: Assignment) -> Iterable[Assignment]:
+        if quantity.is_result:
+            return self._results(ResultOptions(self.supply, quantity), start)
+        return (
+            [start]
+            if quantity.id in start.picks
+            else UncertaintyOptions(self.supply, quantity, start)
+        )
+
+    def _labelled(self, quantity: Quantity, start: Assignment) -> Iterator[Assignment]:
+        """An input that no result has revealed can be told only by its label."""
+        is_forced = quantity.id in self.scope.candidates.mapped
+        if quantity.id in start.picks or not is_forced:
+            yield start
+        if quantity.id in start.picks or (
+            quantity.id in self._passed_over(start) and not is_forced
+        ):
+            return
+        for candidate, evidence, _ in self.supply.labelled(quantity):
+            one = candidate.range
+            if not self.scope.is_free(one, quantity, start):
+                continue
+            if self.scope.evidence.nearness(one, start.anchor) is None and not quantity.keys.shared:
+                evidence += LAYOUT["other_table"] / 2
+            found = self.supply.with_input(start, candidate, evidence)
+            if is_forced or (found.score > start.score and not self._is_unused(candidate, start)):
+                yield found
+
+    def _passed_over(self, assignment: Assignment) -> set[str]:
+        """The inputs of a reading that is itself given."""
+        given = (id for id, pick in assignment.picks.items() if pick.fit == Fit.INPUT)
+        upstream = self.supply.relations.upstream
+        return {
+            name for id in given if id in self.section.readings for name in upstream[id]
+        } & self.section.readings.keys()
+
+    def _is_unused(self, candidate: Candidate, assignment: Assignment) -> bool:
+        """A constant is some other when the results follow from a value that is not near it."""
+        quantity, upstream = candidate.quantity, self.supply.relations.upstream
+        picks = assignment.picks.items()
+        if quantity.is_given or not any(
+            p.fit == Fit.EXACT and quantity.id in upstream[id] for id, p in picks
+        ):
+            return False
+        used = self.supply.value_of(quantity.id, assignment).vector[0]
+        return abs(candidate.typical - used) > _NEAR * used and quantity.value is None
+
+    def _pruned(self, found: Iterable[Assignment], step: Quantity, width: int) -> list[Assignment]:
+        """Of those that give later steps the same numbers, only the best can win."""
+        self._done.add(step.id)
+        later = [q for q in self.section.quantities.values() if q.id not in self._done]
+        needed = set().union(
+            *(
+                self.supply.relations.upstream[q.id]
+                for q in later
+                if q.is_result == step.is_result or q.is_uncertainty
+            )
+        )
+        live = [
+            id
+            for id, q in self.section.quantities.items()
+            if (id in needed or q.keys.reading or id == step.id)
+            and (
+                q.is_result
+                or q.is_uncertainty
+                or id == step.id
+                or (q.is_given and q.default is None and not q.keys.tabulated)
+            )
+        ]
+        best: dict[object, Assignment] = {}
+        for one in found:
+            picks = (one.picks.get(id) for id in live)
+            key = tuple(pick and _identity(pick.candidate) for pick in picks)
+            if key not in best or self._with_labels(one) > self._with_labels(best[key]):
+                best[key] = one
+        ranked = sorted(((self._promise(one), one) for one in best.values()), key=lambda p: -p[0])
+        kept = [one for promise, one in ranked[:width] if promise > ranked[0][0] - _MARGIN]
+        is_hopeful = any(pick.is_confirmed for one in kept for pick in one.picks.values())
+        return kept if is_hopeful or not step.is_result else kept[:_NARROW_WIDTH]
+
+    def _with_labels(self, assignment: Assignment) -> float:
+        """Its score, with what the labels of the ranges that it has yet to take will add."""
+        passed_over = self._passed_over(assignment)
+        later = (
+            gain
+            for id, (one, gain) in self._label_gains.items()
+            if id not in assignment.picks
+            and id not in self._done
+            and id not in passed_over
+            and one.first not in assignment.used
+        )
+        return assignment.score + sum(later)
+
+    @cached_property
+    def _label_gains(self) -> dict[str, tuple[Range, float]]:
+        offers = {id: self.supply.labelled(q) for id, q in self.section.quantities.items()}
+        best = {id: (found[0][0].range, found[0][1]) for id, found in offers.items() if found}
+        return {id: (one, gain) for id, (one, gain) in best.items() if gain > 0}
+
+    def _promise(self, assignment: Assignment) -> float:
+        if not self.section.keys.looks_like:
+            return self._with_labels(assignment)
+        sources = self._sources(assignment)
+        key = frozenset(assignment.picks[id].candidate for id in sources)
+        if key not in self._likenesses:
+            chain = self._from_readings(assignment, sources)
+            unlike = SECTION["unlike_so_far"] * (1 - self._likeness(chain))
+            self._likenesses[key] = unlike + SIZE["near_theory"] * self._nearness_to_theory(chain)
+        return self._with_labels(assignment) + self._likenesses[key]
+
+    def _nearness_to_theory(self, chain: Chain) -> float:
+        trend = self.section.keys.trend
+        return closeness(chain[trend.y], chain[trend.theory]) if trend and trend.theory else 0.0
+
+    def _sources(self, assignment: Assignment) -> frozenset[str]:
+        readings = self.section.readings if self.section.is_series else {}
+        found = {
+            id
+            for id, q in readings.items()
+            if id in assignment.picks and not self.supply.has_inputs(q, assignment)
+        }
+        # Half the inputs of a reading that is itself given are of no use.
+        unused = {name for id in found for name in self.supply.relations.upstream[id]}
+        return frozenset(found - unused)
+
+    def _from_readings(self, assignment: Assignment, sources: frozenset[str]) -> Chain:
+        given = {name: value.vector for name, value in self.scope.elsewhere.items()}
+        for id, pick in assignment.picks.items():
+            quantity = pick.candidate.quantity
+            if id in sources or (
+                not quantity.is_result
+                and not quantity.keys.reading
+                and (quantity.is_given or pick.is_followed)
+            ):
+                given[id] = assignment.values[id].vector
+        return Chain(self.section, self.scope.candidates.fixed | given)
+
+    def _likeness(self, chain: Chain) -> float:
+        if not all(known(chain[name]) for name in names(self.condition)):
+            return 1.0
+        holds = [x for x in evaluate(self.condition, chain) if not math.isnan(x)]
+        return sum(holds) / len(holds) if holds else 0.0
+
+    def _solution(self, assignment: Assignment) -> Solution | None:
+        sources = self._sources(assignment)
+        chain = self._from_readings(assignment, sources)
+        likeness, worth = self._likeness(chain), assignment.score
+        readings = self.section.readings.values()
+        inner = {name for quantity in readings for name in quantity.inputs}
+        is_complete = all(known(chain[q.id]) for q in readings if q.id not in inner)
+        if not self._is_present(assignment, sources, is_complete):
+            return None
+        nearness = self._nearness_to_theory(chain)
+        worth += SIZE["near_theory"] * nearness
+        if self.section.is_series:
+            worth *= self._points(assignment, chain) ** _WEIGHT_OF_POINTS * self._soundness(
+                assignment
+            )
+            worth *= SECTION["unlike"] + (1 - SECTION["unlike"]) * likeness**2
+            worth *= 1.0 if is_complete else SECTION["incomplete"]
+        return Solution(
+            self.scope, assignment, sources, likeness, is_complete, nearness >= 0, worth
+        )
+
+    def _lines(self, assignment: Assignment) -> list[Pick]:
+        picks = (p for id, p in assignment.picks.items() if id in self.section.per_point)
+        return [
+            pick
+            for pick in picks
+            if len(pick.candidate.values) == self.scope.size
+            and not (pick.candidate.quantity.is_uncertainty or pick.candidate.quantity.keys.lenient)
+        ]
+
+    def _points(self, assignment: Assignment, chain: Chain) -> float:
+        """Rows that only repeat a set point add nothing."""
+        trend = self.section.keys.trend
+        settings = [x for x in chain[trend.x] if not math.isnan(x)] if trend else []
+        repeated = len(settings) - len(set(settings))
+        return self.scope.size - repeated * (2 * repeated >= len(settings) > repeated + 1)
+
+    def _soundness(self, assignment: Assignment) -> float:
+        """Low where two series are taken for one, or a stray row for a point."""
+        lines = self._lines(assignment)
+        filled = [len(pick.candidate.range.filled) / self.scope.size for pick in lines] or [0.0]
+        agreeing = [pick.agreeing for pick in lines if pick.fit > Fit.INPUT] or [1.0]
+        return math.pow(fmean(filled), 1.5) * fmean(agreeing) ** 2
+
+    def _is_present(
+        self, assignment: Assignment, sources: frozenset[str], is_complete: bool
+    ) -> bool:
+        """A result follows from its inputs, or labels name the inputs beyond doubt."""
+        if self.scope.candidates.mapped.keys() & self.section.own.keys():
+            return True
+        own = {id: pick for id, pick in assignment.picks.items() if id in self.section.own}
+        if self.section.builds_on:
+            own = {id: pick for id, pick in own.items() if not pick.candidate.quantity.keys.shared}
+        following = [id for id, pick in own.items() if pick.fit >= Fit.KNOWN_SLIP]
+        named = [id for id, pick in own.items() if pick.candidate.sure >= SURE]
+        if assignment.score < SECTION["least_score"] or not own:
+            return False
+        if not self.section.is_series:
+            hinted = [
+                id for id, pick in own.items() if pick.candidate.sure >= HINTED or pick.is_traced
+            ]
+            has_result = bool(self.required & {*following, *named}) and bool(
+                hinted or len(following) > 1 or self.section.builds_on
+            )
+            return (
+                has_result
+                or len(following) > 1
+                or len(named) > 2
+                or len(named) == len(self.section.own) - 1 > 0
+            )
+        if not sources & own.keys():
+            return False
+        if not is_complete:
+            return len(following) > 1
+        return len(following) >= (
+            1 if self.scope.size > 1 else 2 - bool(self.section.builds_on)
+        ) or sources & own.keys() <= set(named)
+
+
+def _identity(candidate: Candidate) -> object:
+    """A number typed into a formula is as good as its cell, but later formulas tell cells apart."""
+    is_inner = candidate.range.first.is_inner
+    return None if is_inner else candidate.range, f"{candidate.values[-1]:.3e}"

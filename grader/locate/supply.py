@@ -1,0 +1,402 @@
+"""Walk back from a result: the ways to give a value to each input of its formula.
+
+An input is assigned only when a result needs it, so that the result can show which cell it is.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from heapq import nlargest
+from typing import NamedTuple
+
+from grader.expressions.evaluation import NAN, Vector, evaluate, known
+from grader.expressions.tree import names
+from grader.graph.ranges import Range
+from grader.labels.meaning import HINTED, SURE
+from grader.locate.agreement import worked_out
+from grader.locate.assignment import Assignment, Fit, Pick, Value
+from grader.locate.candidates import Candidate
+from grader.locate.physics import Form, forms, relations
+from grader.locate.scope import Scope
+from grader.locate.weights import CLAIM, FORMULA, LABEL, NUMBERS, UNIT
+from grader.rubric.model import Quantity
+from grader.units import other_units
+
+Offer = tuple[Candidate, float, bool]
+"""A candidate for an input, its evidence, and whether the result's formula takes it."""
+Offers = Callable[[Quantity, Assignment], list[Offer]]
+
+_MOST_LABELLED, _MOST_READ, _MOST_UNLABELLED = 3, 4, 12
+_FEW_COMBINATIONS, _MOST_COMBINATIONS = 8, 160
+_MOST_FOR_OTHER_FORMS = 3
+_NAMED = 0.9
+_HOPELESS = -5.5
+_SAME_EXPONENT = 0.05
+_ACCEPTED_ROUNDING = 0.02
+
+
+class Prediction(NamedTuple):
+    assignment: Assignment
+    """With the inputs that were assigned on the way."""
+    value: Value
+    form: Form
+
+
+class Supply:
+    def __init__(self, scope: Scope) -> None:
+        self.scope, self.section = scope, scope.section
+        self.candidates, self.evidence = scope.candidates, scope.evidence
+        self.relations = relations(self.candidates.rubric, self.section)
+        self._width = max(2, _MOST_COMBINATIONS * 20 // (20 + scope.size))
+        self._values: dict[tuple[int, ...], tuple[Value | None, object]] = {}
+        self._as_input: dict[Candidate, Value] = {}
+        self._plain: dict[float, Value] = {}
+        self._wide: set[Offers] = set()
+        self._labelled: dict[str, list[Offer]] = {}
+        self._read: dict[tuple[str, str, Range], list[Offer]] = {}
+
+    def predictions(
+        self, quantity: Quantity, start: Assignment, offers: Offers
+    ) -> Iterator[Prediction]:
+        """Its value by each of its formulas, with the inputs that were assigned on the way."""
+        return self._by_each_form(quantity, [start], offers, 0)
+
+    def value_of(self, name: str, assignment: Assignment) -> Value:
+        """From what is assigned, and nothing more."""
+        found = self._resolve(name, [assignment], no_offers, 1)
+        return found[0].values[name] if found else Value([NAN])
+
+    def _by_each_form(
+        self, quantity: Quantity, partial: list[Assignment], offers: Offers, depth: int
+    ) -> Iterator[Prediction]:
+        resolved: dict[tuple[str, ...], list[Assignment]] = {(): partial}
+        for form in forms(quantity):
+            if form.is_slip and depth > (self.scope.size == 1 == len(partial)):
+                continue
+            inputs = form.inputs
+            for count, name in enumerate(inputs, 1):
+                if inputs[:count] not in resolved:
+                    before = resolved[inputs[: count - 1]]
+                    resolved[inputs[:count]] = self._resolve(name, before, offers, depth)
+            is_usual = form.tree is quantity.formula
+            for assignment in resolved[inputs][: None if is_usual else _MOST_FOR_OTHER_FORMS]:
+                value = self._worked_out(form, assignment.values)
+                if value is None:
+                    continue
+                if self.section.is_series or len(value.vector) == 1:
+                    yield Prediction(assignment, value, form)
+                elif not depth:  # a single calculation may take any one point of a series
+                    for x in value.vector:
+                        yield Prediction(assignment, Value([x], None, value.shown), form)
+
+    def _worked_out(self, form: Form, values: dict[str, Value]) -> Value | None:
+        inputs = [values.get(name) for name in form.mentions]
+        key = (id(form), *map(id, inputs))
+        if key not in self._values:
+            value = worked_out(form.tree, values, form.is_slip) if form.applies(values) else None
+            # The inputs are kept, so that no other value can come by their identities.
+            self._values[key] = (value if value and known(value.vector) else None), inputs
+        return self._values[key][0]
+
+    def _resolve(
+        self, name: str, partial: list[Assignment], offers: Offers, depth: int
+    ) -> list[Assignment]:
+        """Each partial assignment, extended in each way that gives the name a value."""
+        found = [one for one in partial if name in one.values]
+        found += [other for one in found for other in _going_on_from_the_right_value(name, one)]
+        waiting = [one for one in partial if name not in one.values]
+        if waiting and name in self.section.quantities:
+            found += self._ways(self.section.quantities[name], waiting, offers, depth)
+        width = self._width if offers in self._wide else min(self._width, _FEW_COMBINATIONS)
+        return nlargest(width, found, key=lambda one: one.score) if len(found) > 1 else found
+
+    def _ways(
+        self, quantity: Quantity, partial: list[Assignment], offers: Offers, depth: int
+    ) -> Iterator[Assignment]:
+        id = quantity.id
+        offered = offers(quantity, partial[0]) if self.may_be_input(quantity, partial[0]) else []
+        for start in partial:
+            for candidate, evidence, is_read in offered:
+                if self.scope.is_free(candidate.range, quantity, start):
+                    yield self.with_input(start, candidate, evidence, is_read)
+        is_read = any(
+            is_read and candidate.evidence > 0 and not candidate.range.first.is_inner
+            for candidate, _, is_read in offered
+        )
+        if (is_read or id in self.candidates.mapped) and not quantity.is_result:
+            return
+        given = self.candidates.fixed.get(id, [quantity.value])[0]
+        if given is None:
+            ways = list(self._by_each_form(quantity, partial, offers, depth + 1))
+            for assignment, value, form in ways:
+                is_usual = form.tree == quantity.formula
+                gain = (
+                    0.0
+                    if is_usual
+                    else NUMBERS["unshown_slip" if form.is_slip else "unshown_choice"]
+                )
+                yield assignment.with_value(id, value, gain)
+            given = None if ways else quantity.default
+        if given is not None:
+            value = self._plain.setdefault(given, Value([given]))
+            yield from (start.with_value(id, value) for start in partial)
+
+    def may_be_input(self, quantity: Quantity, assignment: Assignment) -> bool:
+        if not quantity.is_result:
+            return True
+        return quantity.keys.reading and not self.has_inputs(quantity, assignment)
+
+    def open_inputs(self, quantity: Quantity, assignment: Assignment) -> list[Quantity]:
+        """Those that any of its formulas may yet have assigned."""
+        found: dict[str, Quantity] = {}
+        waiting = [quantity]
+        while waiting:
+            for name in (name for form in forms(waiting.pop()) for name in form.inputs):
+                other = self.section.quantities.get(name)
+                if other and name not in assignment.picks and name not in found:
+                    found[name] = other
+                    waiting.append(other)
+        return [other for other in found.values() if self.may_be_input(other, assignment)]
+
+    def lacking_inputs(self, quantity: Quantity, assignment: Assignment) -> set[str]:
+        """Those that only the workbook can give, and that are not yet assigned."""
+        found: set[str] = set()
+        for name in quantity.inputs:
+            other = self.section.quantities.get(name)
+            if other and name not in assignment.picks and name not in self.candidates.fixed:
+                is_lacking = other.is_given and other.default is None
+                found |= {name} if is_lacking else self.lacking_inputs(other, assignment)
+        return found
+
+    def has_inputs(self, quantity: Quantity, assignment: Assignment) -> bool:
+        """Whether the readings that it is calculated from are all assigned."""
+        inputs = (self.section.quantities.get(name) for name in quantity.inputs)
+        return bool(quantity.inputs) and all(
+            other.id in assignment.picks or self.has_inputs(other, assignment)
+            for other in inputs
+            if other and other.keys.reading
+        )
+
+    def with_input(
+        self, start: Assignment, candidate: Candidate, evidence: float, is_read: bool = False
+    ) -> Assignment:
+        quantity, one = candidate.quantity, candidate.range
+        if candidate not in self._as_input:
+            self._as_input[candidate] = self._input_value(candidate)
+        gain = evidence + (self.evidence.nearness(one, start.anchor) or 0.0)
+        pick = Pick(candidate, Fit.INPUT, is_traced=is_read)
+        found = start.with_pick(pick, self._as_input[candidate], gain)
+        if quantity.accept or quantity.keys.tabulated:
+            found.score += self._consistency(found, quantity)
+        # Readings that share an uncertainty come from one instrument.
+        for twin in self._twins(quantity) & start.picks.keys():
+            found.score += UNIT["unusual"] * (start.picks[twin].candidate.scale != candidate.scale)
+        return found
+
+    def _input_value(self, candidate: Candidate) -> Value:
+        quantity, one = candidate.quantity, candidate.range
+        values = candidate.values
+        if one.is_constant and not quantity.keys.reading:
+            values = [candidate.typical]
+        slack = None
+        if quantity.accept and one.rounding:
+            slack = [min(one.rounding, _ACCEPTED_ROUNDING) * abs(x) / 2 for x in values]
+        elif quantity.is_result and not quantity.keys.set_point:
+            slack = self.candidates.slack(candidate)
+        return Value(values, slack, (one,))
+
+    def _twins(self, quantity: Quantity) -> set[str]:
+        spread = self.section.uncertainties.get(quantity.id)
+        return set(spread.keys.uncertainty_of) - {quantity.id} if spread else set()
+
+    def _consistency(self, assignment: Assignment, new: Quantity) -> float:
+        """Whether properties and what they are looked up by, such as a temperature, agree."""
+        verdicts = []
+        for id, pick in assignment.picks.items():
+            accept = pick.candidate.quantity.accept
+            inputs = {name for tree in accept or () for name in names(tree)}
+            if not accept or new.id not in (id, *inputs):
+                continue
+            values = {name: self._likeliest(name, assignment) for name in inputs}
+            if not all(map(known, values.values())):
+                continue
+            low, high = (evaluate(tree, values)[0] for tree in accept)
+            x = assignment.values[id].vector[0]
+            is_inside = low * (1 - _ACCEPTED_ROUNDING) <= x <= high * (1 + _ACCEPTED_ROUNDING)
+            # The 2 of a formula is a factor, though 2 mPa·s is a viscosity.
+            is_factor = pick.candidate.range.first.is_inner and _is_a_digit(
+                pick.candidate.range.typical
+            )
+            verdicts.append(
+                NUMBERS["consistent"]
+                if is_inside
+                else NUMBERS["inconsistent"] * (1 + 3 * is_factor)
+            )
+        return min(verdicts, default=0.0)
+
+    def _likeliest(self, name: str, assignment: Assignment) -> Vector:
+        if name in assignment.picks or "." in name:
+            return assignment.values.get(name, Value([NAN])).vector
+        if name in self.candidates.fixed:
+            return self.candidates.fixed[name]
+        offers = self.labelled(self.section.quantities[name])
+        is_certain = len({offer[0].typical for offer in offers if offer[1] > 0}) == 1
+        return [offers[0][0].typical if is_certain and offers[0][0].sure >= _NAMED else NAN]
+
+    def _sizes(self, quantity: Quantity) -> set[int]:
+        """A constant may be written in each row, and some readings only once."""
+        if quantity.id in self.section.per_point and not quantity.keys.once:
+            return {self.scope.size}
+        return {1, self.scope.size}
+
+    def offers_of(self, one: Range, quantity: Quantity, is_read: bool = False) -> Iterator[Offer]:
+        if len(one.nodes) not in self._sizes(quantity) or not one.filled:
+            return
+        if quantity.id in self.candidates.fixed and one.first.is_inner and not is_read:
+            return
+        is_constant = quantity.id not in self.section.per_point
+        heading = self.candidates.inventory.headings[one]
+        if (
+            not (is_constant or is_read)
+            and len(one.nodes) == 1 < self.scope.size
+            and heading.length > 2
+        ):
+            return  # one cell of a column is no reading for a whole series
+        found = self.candidates.of(one, quantity)
+        if self.candidates.rubric.is_another_rig and not is_constant and not found[0].stated_unit:
+            texts = other_units(quantity.unit.dimension)
+            found = [
+                *found,
+                *(self.candidates.in_unit(one, quantity, text, UNIT["unusual"]) for text in texts),
+            ]
+        for candidate in found:
+            # A constant that differs by row must say so, or it is a reference that slid.
+            is_steady = len(one.nodes) == 1 or one.is_constant
+            is_named = (
+                candidate.sure >= (HINTED if is_read else _NAMED)
+                and not self.candidates.inventory.headings[one].is_distant
+            )
+            if is_constant and not is_steady and not is_named:
+                return
+            is_plain = candidate.sure >= SURE and self.candidates.inventory.headings[one].is_direct
+            if quantity.value is not None and not (is_read or is_plain or len(one.nodes) > 1):
+                return
+            evidence = CLAIM["input"] + candidate.evidence + FORMULA["input_read"] * is_read
+            if one.first in self.scope.reusable:
+                evidence = min(evidence, CLAIM["reused"] + FORMULA["input_read"] * is_read)
+            if (
+                not is_constant
+                and not quantity.keys.once
+                and one.is_constant
+                and self.scope.size > 2
+            ):
+                evidence += CLAIM["constant_reading"]
+            if candidate.sure < HINTED and self._is_one_of_its_inputs(one, quantity):
+                evidence += LABEL["names_its_input"]
+            if not one.is_typed and not quantity.formula:
+                evidence += CLAIM["computed_reading"]
+            if evidence > (_HOPELESS if candidate.sure >= HINTED or not is_read else _HOPELESS / 2):
+                yield candidate, evidence, is_read
+
+    def _is_one_of_its_inputs(self, one: Range, quantity: Quantity) -> bool:
+        """One of two labelled levels is not their difference, even where a formula takes it for that."""
+        inputs = [name for name in quantity.inputs if name in self.section.readings]
+        named = [set(self.candidates.labelled(name, len(one.nodes))) for name in inputs]
+        beside = {other for ranges in named for other in ranges if self.candidates.inventory.apart(one, other) in (0, 1)}
+        return len(inputs) > 1 and one in beside and len(beside) > 1 and all(ranges & beside for ranges in named)
+
+    def labelled(self, quantity: Quantity, _: Assignment | None = None) -> list[Offer]:
+        id = quantity.id
+        if id not in self._labelled:
+            ranges = [
+                one for size in self._sizes(quantity) for one in self.candidates.labelled(id, size)
+            ]
+            ranges = [one for one in ranges if self.scope.is_free(one, quantity, Assignment())]
+            offers = [offer for one in ranges for offer in self.offers_of(one, quantity)]
+            if other := self.scope.inherited.get(id):
+                offers += [
+                    (candidate, max(evidence, 0.0) + NUMBERS["consistent"], False)
+                    for candidate, evidence, _ in self.offers_of(other.range, quantity, True)
+                    if (candidate.unit, candidate.factor) == (other.unit, other.factor)
+                ]
+            most = _MOST_LABELLED * (1 if self.scope.size > 1 else 2)
+            self._labelled[id] = _best(offers, most * (2 if quantity.keys.reading else 1))
+        return self._labelled[id]
+
+    def read_by(self, result: Quantity, one: Range) -> Offers:
+        """The ranges that this one's formula takes, where their exponents suit the input."""
+
+        def offers(quantity: Quantity, _: Assignment) -> list[Offer]:
+            key = (result.id, quantity.id, one)
+            if key not in self._read:
+                expected = self.relations.exponents(result.id, quantity.id)
+                is_constant = quantity.id not in self.section.per_point
+                read = [
+                    offer
+                    for other, exponent in self.evidence.inputs_of(one).items()
+                    if (_suits(exponent, expected) or (other.first.is_inner and is_constant))
+                    and self.candidates.may_be(other, quantity)
+                    for offer in self.offers_of(other, quantity, is_read=True)
+                ]
+                ranges = {candidate.range for candidate, _, _ in read}
+                named = [o for o in self.labelled(quantity) if o[0].range not in ranges]
+                is_retyped = all(other.first.is_inner for other in ranges)
+                self._read[key] = _best(read, _MOST_READ) + named[: 2 * is_retyped]
+            return self._read[key]
+
+        return offers
+
+    def typed_in(self, table: list[Range]) -> Offers:
+        """For pasted values, where only the numbers can show what a result was computed from."""
+
+        def offers(quantity: Quantity, assignment: Assignment) -> list[Offer]:
+            is_fixed = quantity.value is not None or quantity.id in self.candidates.fixed
+            is_looked_up = quantity.keys.tabulated and not quantity.accept
+            is_constant = self.scope.size > 1 and quantity.id not in self.section.per_point
+            if is_fixed or is_looked_up or is_constant:
+                return self.labelled(quantity)[: 1 + (self.scope.size == 1)]
+            unlabelled = [
+                offer
+                for one in table
+                if self.candidates.may_be(one, quantity)
+                and self.scope.is_free(one, quantity, assignment)
+                for offer in self.offers_of(one, quantity)
+                if offer not in self.labelled(quantity)
+            ]
+
+            def rank(offer: Offer) -> float:
+                return offer[1] + (self.evidence.nearness(offer[0].range, assignment.anchor) or 0.0)
+
+            return self.labelled(quantity) + nlargest(_MOST_UNLABELLED, unlabelled, key=rank)
+
+        self._wide.add(offers)
+        return offers
+
+
+def no_offers(quantity: Quantity, assignment: Assignment) -> list[Offer]:
+    return []
+
+
+def _is_a_digit(number: float) -> bool:
+    return number in range(1, 11)
+
+
+def _best(offers: list[Offer], count: int) -> list[Offer]:
+    return nlargest(count, offers, key=lambda offer: offer[1])
+
+
+def _going_on_from_the_right_value(name: str, assignment: Assignment) -> list[Assignment]:
+    """A number that is shown wrongly, or in another unit, need not be the one that is used."""
+    pick, value = assignment.picks.get(name), assignment.values[name]
+    if not pick or not pick.expected or pick.fit == Fit.EXACT or value.vector is pick.expected:
+        return []
+    right = Value(pick.expected, None, value.shown)
+    return [assignment.with_value(name, right, NUMBERS["bypass"])]
+
+
+def _suits(exponent: float, expected: tuple[float, ...]) -> bool:
+    low, high = min(expected), max(expected)
+    if math.isnan(exponent + sum(expected)) or low * high <= _SAME_EXPONENT**2:
+        return True
+    if high - low < _SAME_EXPONENT / 5 and abs(low * 4 - round(low * 4)) < _SAME_EXPONENT / 5:
+        return abs(exponent - low) < _SAME_EXPONENT or (abs(low) > 2 and exponent * low > 0)
+    return exponent * low > 0
