@@ -26,6 +26,8 @@ def bounded_least_squares(
             for row, y in zip(rows, wanted, strict=True)
         )
         best = min(best, (residual, values))
+        if values == list(solved.values()):
+            break  # no limit is in the way
     return best[1]
 
 

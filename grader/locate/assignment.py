@@ -76,6 +76,8 @@ class Assignment:
             for id, pick in self.picks.items()
         }
         values = {id: self.values[id] for id in picks} | start.values
+        for id in start.picks.keys() - picks.keys():
+            del values[id]
         return Assignment(picks, values, self.score, self.used, self.anchor)
 
     def with_steps(
@@ -86,6 +88,8 @@ class Assignment:
     ) -> "Assignment | None":
         """Go on as another assignment did, if the ranges that it took can be had here."""
         found = self
+        for id in before.picks.keys() - after.picks.keys():
+            found = found.without(id)
         for id, pick in after.picks.items():
             one = pick.candidate.range
             if id in before.picks:
@@ -98,6 +102,7 @@ class Assignment:
                 return None
             found = found.giving_up(one).with_pick(pick, after.values[id], pick.gain)
         gains = sum(pick.gain for id, pick in after.picks.items() if id not in before.picks)
+        gains -= sum(pick.gain for id, pick in before.picks.items() if id not in after.picks)
         return replace(found, score=found.score + after.score - before.score - gains)
 
     def holders(self, one: Range) -> list[Pick]:

@@ -51,6 +51,8 @@ def _is_that_quantity(solution: Solution, pick: Pick) -> bool:
         return True
     if candidate.quantity.is_uncertainty and (pick.is_traced or candidate.sure >= SURE):
         return True
+    if candidate.sure >= max(SURE, candidate.meaning.best) and pick.is_traced:
+        return True
     own = candidate.range
     alike = (
         one
@@ -171,8 +173,10 @@ def _unread_readings(sharing: Sharing, solution: Solution) -> Iterator[Doubt]:
                 for one in solution.scope.candidates.labelled(id, solution.scope.size)
                 if inventory.apart(one, own[0]) is not None
             ]
+            shared = pick.candidate.range
             if beside and not any(
-                is_proportional(one, Value(pick.candidate.values)) for one in beside
+                one.numbers == shared.numbers or is_proportional(one, Value(shared.numbers))
+                for one in beside
             ):
                 yield Doubt(section.id, "", Message("review.unlinked", section=section.keys.name))
 

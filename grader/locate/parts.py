@@ -3,6 +3,8 @@
 from msgspec.structs import replace
 
 from grader.graph.ranges import Range
+from grader.labels.meaning import SURE
+from grader.locate.assignment import Pick
 from grader.locate.audit import suspects, unproven
 from grader.locate.conversions import versions
 from grader.locate.entries import Entry, make_entry, single
@@ -13,6 +15,7 @@ from grader.locate.uncertainties import UncertaintyOptions
 from grader.rubric.model import Section
 
 _MOST_ALTERNATIVES = 6
+_SAME_VALUE = 0.006
 
 
 def part_of(solution: Solution, id: str, base: Part | None, spoken_for: set[Range]) -> Part:
@@ -24,6 +27,8 @@ def part_of(solution: Solution, id: str, base: Part | None, spoken_for: set[Rang
     for name, pick in solution.picks.items():
         candidate, quantity = pick.candidate, pick.candidate.quantity
         if name in unused and quantity.keys.reading:
+            continue
+        if _is_a_slip_of_one_formula(solution, pick):
             continue
         if name in sources or quantity.is_given:
             found = [one.entry() for one in versions(solution, candidate, spoken_for)]
@@ -51,6 +56,20 @@ def part_of(solution: Solution, id: str, base: Part | None, spoken_for: set[Rang
         suspects={} if base else suspects(solution, spoken_for),
         traced=frozenset(name for name, pick in solution.picks.items() if pick.is_traced),
     )
+
+
+def _is_a_slip_of_one_formula(solution: Solution, pick: Pick) -> bool:
+    """A wrong number that one result takes for a fixed dimension is that result's mistake."""
+    candidate, quantity = pick.candidate, pick.candidate.quantity
+    wanted = solution.scope.candidates.fixed.get(quantity.id, [quantity.value])[0]
+    if not wanted or quantity.accept or not pick.is_followed or candidate.range.varies:
+        return False
+    users = [q for q in solution.scope.section.quantities.values() if quantity.id in q.inputs]
+    if len(users) > 1 or abs(candidate.typical / wanted - 1) < _SAME_VALUE:
+        return False
+    labelled = Supply(solution.scope).labelled(quantity)
+    is_stated = any(abs(other.typical / wanted - 1) < _SAME_VALUE for other, _, _ in labelled)
+    return is_stated or candidate.sure < SURE
 
 
 def _alternatives(solution: Solution, id: str, spoken_for: set[Range]) -> list[Entry]:

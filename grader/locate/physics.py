@@ -12,6 +12,7 @@ from grader.rubric.chain import Chain
 from grader.rubric.model import Quantity, Rubric, Section
 
 _NUDGE = 1e-4
+_SAME_EXPONENT = 0.05
 _SAMPLES = (0.4, 0.6)
 """Where in their ranges, on a logarithmic scale, inputs are put to see how results go with them."""
 
@@ -128,3 +129,13 @@ def _typical_inputs(section: Section, sample: float) -> dict[str, Vector]:
                 middle * (1 + point / (5 + index)) for point in range(3 if is_varied else 1)
             ]
     return given
+
+
+def suits(exponent: float, expected: tuple[float, ...]) -> bool:
+    """Whether a formula goes with an input as the rubric's does."""
+    low, high = min(expected), max(expected)
+    if math.isnan(exponent + sum(expected)) or low * high <= _SAME_EXPONENT**2:
+        return True
+    if high - low < _SAME_EXPONENT / 5 and abs(low * 4 - round(low * 4)) < _SAME_EXPONENT / 5:
+        return abs(exponent - low) < _SAME_EXPONENT or (abs(low) > 2 and exponent * low > 0)
+    return exponent * low > 0

@@ -7,13 +7,14 @@ from dataclasses import replace
 from heapq import nlargest
 from itertools import combinations
 
-from grader.expressions.evaluation import NAN, aggregates, evaluate
+from grader.expressions.evaluation import NAN, Vector, aggregates, evaluate
 from grader.graph.nodes import Node
 from grader.graph.ranges import Range
 from grader.labels.meaning import HINTED
 from grader.locate.agreement import Agreement, closeness, fit_of, is_proportional, rough_ratio
 from grader.locate.assignment import Assignment, Fit, Pick, Value
 from grader.locate.candidates import Candidate
+from grader.locate.physics import suits
 from grader.locate.supply import Offers, Prediction, Supply, no_offers
 from grader.locate.weights import CLAIM, FORMULA, LAYOUT, NUMBERS, SIZE
 from grader.rubric.model import Quantity
@@ -73,7 +74,9 @@ class ResultOptions:
             doubtful = nlargest(
                 _FEW_TRACED, doubtful, key=lambda r: len(self.evidence.inputs_of(r))
             )
-        traced = self._traced(start, [*map(self._range_of, found), *self.named, *doubtful])
+        shapes = [] if lacking or self.size == 1 else [one.value.vector for one in predictions]
+        hopeful = (one for one in doubtful if self._may_follow(one, start, shapes))
+        traced = self._traced(start, [*map(self._range_of, found), *self.named, *hopeful])
         for one, own in traced.items():
             found += self._following(start, own, one)
         for table in self._pasted_tables(start, found) if lacking and not is_far_ahead else ():
@@ -108,6 +111,17 @@ class ResultOptions:
                         by_offers[key] = self._predicted(start, offers)
                     found[one] = by_offers[key]
         return found
+
+    def _may_follow(self, one: Range, start: Assignment, shapes: list[Vector]) -> bool:
+        """A quick look: other constants change a prediction's size, but not how it varies."""
+        if shapes:
+            return any(not math.isnan(rough_ratio(one, shape)) for shape in shapes)
+        inputs = self.evidence.inputs_of(one)
+        return all(
+            suits(inputs[pick.candidate.range], self.supply.relations.exponents(self.quantity.id, id))
+            for id, pick in start.picks.items()
+            if id in self.quantity.inputs and pick.is_confirmed and pick.candidate.range in inputs
+        )
 
     def _range_of(self, assignment: Assignment) -> Range:
         return assignment.picks[self.quantity.id].candidate.range
@@ -295,7 +309,7 @@ class ResultOptions:
         agreeing = 1.0 if fit == Fit.PROPORTIONAL else max(agreed.share, 0.5)
         pick = Pick(candidate, fit, value.vector, is_traced, is_telling, agreeing)
         own = Value(candidate.values, self.candidates.slack(candidate), (one,), is_sound)
-        followed = value.shown if fit >= Fit.KNOWN_SLIP else ()
+        followed = tuple(r for r in value.shown if r is not one) if fit >= Fit.KNOWN_SLIP else ()
         return assignment.kept_from(start, followed).with_pick(pick, own, gain)
 
     def _doubtful_gain(
@@ -317,6 +331,11 @@ class ResultOptions:
         elif candidate.sure < HINTED or self.quantity.keys.lenient:
             is_strange = self.evidence.has_stranger(candidate.range, assignment, self.upstream)
             gain += FORMULA["stranger"] * is_strange
+        elif fit == Fit.NONE and self.size > 1:
+            others = (v for id, v in self.scope.elsewhere.items() if id not in self.upstream)
+            inputs = self.evidence.inputs_of(candidate.range)
+            is_strange = any(len(r.nodes) > 1 and r in inputs for v in others for r in v.shown)
+            gain += FORMULA["stranger"] / 2 * is_strange
         return gain
 
 

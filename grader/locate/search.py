@@ -287,12 +287,23 @@ class Search:
         repeated = len(settings) - len(set(settings))
         return self.scope.size - repeated * (2 * repeated >= len(settings) > repeated + 1)
 
+    def _own_share(self, assignment: Assignment) -> float:
+        """Of its rows, those that do not give the dimensions of another section."""
+        shares = [1.0]
+        for id, pick in assignment.picks.items():
+            others = (s.own.get(id) for s in self.scope.candidates.rubric.worked)
+            theirs = {q.value for q in others if q and q.value} - {pick.candidate.quantity.value}
+            values = pick.candidate.values
+            if theirs and pick.candidate.range.varies:
+                shares.append(fmean(not any(math.isclose(x, y) for y in theirs) for x in values))
+        return min(shares)
+
     def _soundness(self, assignment: Assignment) -> float:
         """Low where two series are taken for one, or a stray row for a point."""
         lines = self._lines(assignment)
         filled = [len(pick.candidate.range.filled) / self.scope.size for pick in lines] or [0.0]
         agreeing = [pick.agreeing for pick in lines if pick.fit > Fit.INPUT] or [1.0]
-        return math.pow(fmean(filled), 1.5) * fmean(agreeing) ** 2
+        return math.pow(fmean(filled), 1.5) * fmean(agreeing) ** 2 * self._own_share(assignment)
 
     def _is_present(
         self, assignment: Assignment, sources: frozenset[str], is_complete: bool

@@ -152,13 +152,15 @@ class Sharing:
             for pick in best.picks.values()
             if len(pick.candidate.range.nodes) > 1 and not pick.candidate.quantity.is_uncertainty
         ]
+        if best.scope.size in self._sizes_of_twins(best.scope.section) and best.is_complete:
+            return not best.is_filled
         if not _is_convincing(best):
             return True
         if (
             size < best.scope.size
             and best.likeness == 1
             and best.is_filled
-            and {Fit.NEARLY, Fit.NONE}.isdisjoint(fits)
+            and {Fit.NEARLY, Fit.PROPORTIONAL, Fit.NONE}.isdisjoint(fits)
         ):
             return False
         firsts = (node for id in best.sources for node in best.picks[id].candidate.range.members)
@@ -238,7 +240,13 @@ class Sharing:
             if not any(id in other.inputs for other in section.readings.values())
         )
         found = [size for size, count in counts.items() if count]
-        return sorted(found, key=lambda size: (size < 3, -counts[size] * size, -size))
+        twins = self._sizes_of_twins(section)
+        return sorted(found, key=lambda n: (n not in twins, n < 3, -counts[n] * n, -n))
+
+    def _sizes_of_twins(self, section: Section) -> set[int]:
+        """Series that share their readings were measured at the same points."""
+        scopes = (cases[0].scope for cases in self.found.values())
+        return {one.size for one in scopes if section.is_linked and one.section.is_linked}
 
     def _with_variants(self, first: Solution) -> list[Solution]:
         """The same calculation again, for as long as there are results that no case has taken."""

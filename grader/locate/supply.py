@@ -5,6 +5,7 @@ An input is assigned only when a result needs it, so that the result can show wh
 
 import math
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from heapq import nlargest
 from typing import NamedTuple
 
@@ -15,10 +16,10 @@ from grader.labels.meaning import HINTED, SURE
 from grader.locate.agreement import worked_out
 from grader.locate.assignment import Assignment, Fit, Pick, Value
 from grader.locate.candidates import Candidate
-from grader.locate.physics import Form, forms, relations
+from grader.locate.physics import Form, forms, relations, suits
 from grader.locate.scope import Scope
-from grader.locate.weights import CLAIM, FORMULA, LABEL, NUMBERS, UNIT
-from grader.rubric.model import Quantity
+from grader.locate.weights import CLAIM, FORMULA, LABEL, LAYOUT, NUMBERS, UNIT
+from grader.rubric.model import Quantity, Section
 from grader.units import other_units
 
 Offer = tuple[Candidate, float, bool]
@@ -30,7 +31,6 @@ _FEW_COMBINATIONS, _MOST_COMBINATIONS = 8, 160
 _MOST_FOR_OTHER_FORMS = 3
 _NAMED = 0.9
 _HOPELESS = -5.5
-_SAME_EXPONENT = 0.05
 _ACCEPTED_ROUNDING = 0.02
 
 
@@ -50,6 +50,9 @@ class Supply:
         self._values: dict[tuple[int, ...], tuple[Value | None, object]] = {}
         self._as_input: dict[Candidate, Value] = {}
         self._plain: dict[float, Value] = {}
+        self._consistencies: dict[object, float] = {}
+        self._offers: dict[tuple[Range, str, bool], list[Offer]] = {}
+        self._looked_up = [q.id for q in self.section.quantities.values() if q.accept or q.keys.tabulated]
         self._wide: set[Offers] = set()
         self._labelled: dict[str, list[Offer]] = {}
         self._read: dict[tuple[str, str, Range], list[Offer]] = {}
@@ -102,12 +105,25 @@ class Supply:
     ) -> list[Assignment]:
         """Each partial assignment, extended in each way that gives the name a value."""
         found = [one for one in partial if name in one.values]
-        found += [other for one in found for other in _going_on_from_the_right_value(name, one)]
+        found += [other for one in found for other in self._bypassing(name, one)]
         waiting = [one for one in partial if name not in one.values]
         if waiting and name in self.section.quantities:
             found += self._ways(self.section.quantities[name], waiting, offers, depth)
         width = self._width if offers in self._wide else min(self._width, _FEW_COMBINATIONS)
         return nlargest(width, found, key=lambda one: one.score) if len(found) > 1 else found
+
+    def _bypassing(self, name: str, assignment: Assignment) -> list[Assignment]:
+        """A number that is shown wrongly, or in another unit, need not be the one that is used."""
+        pick, value = assignment.picks.get(name), assignment.values[name]
+        if not pick or not pick.expected or pick.fit == Fit.EXACT or value.vector is pick.expected:
+            return []
+        is_required = name in self.candidates.rubric.required[self.section.id]
+        is_plain = pick.candidate.sure >= _NAMED and pick.fit == Fit.PROPORTIONAL
+        if not (pick.is_confirmed or is_required or is_plain or name in self.candidates.mapped):
+            # It neither follows from its inputs nor leads to a result, so it is something else.
+            return [assignment.without(name).with_value(name, Value(pick.expected))]
+        right = Value(pick.expected, None, value.shown)
+        return [assignment.with_value(name, right, NUMBERS["bypass"])]
 
     def _ways(
         self, quantity: Quantity, partial: list[Assignment], offers: Offers, depth: int
@@ -182,13 +198,17 @@ class Supply:
         quantity, one = candidate.quantity, candidate.range
         if candidate not in self._as_input:
             self._as_input[candidate] = self._input_value(candidate)
-        gain = evidence + (self.evidence.nearness(one, start.anchor) or 0.0)
+        nearness = self.evidence.nearness(one, start.anchor)
+        gain = evidence + (LAYOUT["input_elsewhere"] if nearness is None else nearness)
         pick = Pick(candidate, Fit.INPUT, is_traced=is_read)
         found = start.with_pick(pick, self._as_input[candidate], gain)
         if quantity.accept or quantity.keys.tabulated:
-            found.score += self._consistency(found, quantity)
+            key = (quantity, *(found.picks[id].candidate for id in self._looked_up if id in found.picks))
+            if key not in self._consistencies:
+                self._consistencies[key] = self._consistency(found, quantity)
+            found.score += self._consistencies[key]
         # Readings that share an uncertainty come from one instrument.
-        for twin in self._twins(quantity) & start.picks.keys():
+        for twin in _twins(self.section, quantity) & start.picks.keys():
             found.score += UNIT["unusual"] * (start.picks[twin].candidate.scale != candidate.scale)
         return found
 
@@ -203,10 +223,6 @@ class Supply:
         elif quantity.is_result and not quantity.keys.set_point:
             slack = self.candidates.slack(candidate)
         return Value(values, slack, (one,))
-
-    def _twins(self, quantity: Quantity) -> set[str]:
-        spread = self.section.uncertainties.get(quantity.id)
-        return set(spread.keys.uncertainty_of) - {quantity.id} if spread else set()
 
     def _consistency(self, assignment: Assignment, new: Quantity) -> float:
         """Whether properties and what they are looked up by, such as a temperature, agree."""
@@ -248,7 +264,13 @@ class Supply:
             return {self.scope.size}
         return {1, self.scope.size}
 
-    def offers_of(self, one: Range, quantity: Quantity, is_read: bool = False) -> Iterator[Offer]:
+    def offers_of(self, one: Range, quantity: Quantity, is_read: bool = False) -> list[Offer]:
+        key = (one, quantity.id, is_read)
+        if key not in self._offers:
+            self._offers[key] = list(self._in_each_unit(one, quantity, is_read))
+        return self._offers[key]
+
+    def _in_each_unit(self, one: Range, quantity: Quantity, is_read: bool) -> Iterator[Offer]:
         if len(one.nodes) not in self._sizes(quantity) or not one.filled:
             return
         if quantity.id in self.candidates.fixed and one.first.is_inner and not is_read:
@@ -300,9 +322,11 @@ class Supply:
     def _is_one_of_its_inputs(self, one: Range, quantity: Quantity) -> bool:
         """One of two labelled levels is not their difference, even where a formula takes it for that."""
         inputs = [name for name in quantity.inputs if name in self.section.readings]
+        if len(inputs) < 2:
+            return False
         named = [set(self.candidates.labelled(name, len(one.nodes))) for name in inputs]
         beside = {other for ranges in named for other in ranges if self.candidates.inventory.apart(one, other) in (0, 1)}
-        return len(inputs) > 1 and one in beside and len(beside) > 1 and all(ranges & beside for ranges in named)
+        return one in beside and len(beside) > 1 and all(ranges & beside for ranges in named)
 
     def labelled(self, quantity: Quantity, _: Assignment | None = None) -> list[Offer]:
         id = quantity.id
@@ -333,7 +357,7 @@ class Supply:
                 read = [
                     offer
                     for other, exponent in self.evidence.inputs_of(one).items()
-                    if (_suits(exponent, expected) or (other.first.is_inner and is_constant))
+                    if (suits(exponent, expected) or (other.first.is_inner and is_constant))
                     and self.candidates.may_be(other, quantity)
                     for offer in self.offers_of(other, quantity, is_read=True)
                 ]
@@ -384,19 +408,7 @@ def _best(offers: list[Offer], count: int) -> list[Offer]:
     return nlargest(count, offers, key=lambda offer: offer[1])
 
 
-def _going_on_from_the_right_value(name: str, assignment: Assignment) -> list[Assignment]:
-    """A number that is shown wrongly, or in another unit, need not be the one that is used."""
-    pick, value = assignment.picks.get(name), assignment.values[name]
-    if not pick or not pick.expected or pick.fit == Fit.EXACT or value.vector is pick.expected:
-        return []
-    right = Value(pick.expected, None, value.shown)
-    return [assignment.with_value(name, right, NUMBERS["bypass"])]
-
-
-def _suits(exponent: float, expected: tuple[float, ...]) -> bool:
-    low, high = min(expected), max(expected)
-    if math.isnan(exponent + sum(expected)) or low * high <= _SAME_EXPONENT**2:
-        return True
-    if high - low < _SAME_EXPONENT / 5 and abs(low * 4 - round(low * 4)) < _SAME_EXPONENT / 5:
-        return abs(exponent - low) < _SAME_EXPONENT or (abs(low) > 2 and exponent * low > 0)
-    return exponent * low > 0
+@lru_cache(maxsize=1024)
+def _twins(section: Section, quantity: Quantity) -> set[str]:
+    spread = section.uncertainties.get(quantity.id)
+    return set(spread.keys.uncertainty_of) - {quantity.id} if spread else set()

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cached_property
 
 from grader.expressions.evaluation import NAN, Vector, at, known
 from grader.expressions.fitting import bounded_least_squares
@@ -152,7 +153,7 @@ class UncertaintyOptions:
             elif nearness is None:
                 gain += LAYOUT["other_table"] / 2
             return gain, Pick(candidate, Fit.INPUT), values
-        predicted = self.chain.step(self.quantity)
+        predicted = self._predicted
         steps = [
             step * value / (x or 1)
             for step, value, x in zip(
@@ -176,8 +177,11 @@ class UncertaintyOptions:
         }:
             fit = Fit.NONE  # near what the defaults give, by chance
         share = self.evidence.share_used(one, self._readings())
-        shape = self._bend(one) if share is not None else self._follows_the_law(values, steps, base)
         is_plausible = _SMALLEST_SHARE < abs(ratio_of(values, base)) < _LARGEST_SHARE
+        if share is not None:
+            shape = self._bend(one)
+        else:
+            shape = self._follows_the_law(values, steps, base) if is_plausible else 0.0
         gain += max(shape * is_plausible, NUMBERS["exact"] * (fit >= Fit.NEARLY))
         gain += (
             SIZE["close"] * closeness(values, predicted)
@@ -203,6 +207,10 @@ class UncertaintyOptions:
             gain = min(gain, 0.0)
         return gain, Pick(candidate, fit, None, is_traced), values
 
+    @cached_property
+    def _predicted(self) -> Vector:
+        return self.chain.step(self.quantity)
+
     def _absolute(self, candidate: Candidate, base: Vector) -> Vector:
         if not candidate.is_relative or len(base) not in (1, len(candidate.values)):
             return candidate.values
@@ -210,6 +218,7 @@ class UncertaintyOptions:
         is_per_cent = candidate.stated_unit == "%" or max(candidate.range.filled) > _LARGEST_SHARE
         return [x / (100 if is_per_cent else 1) * abs(at(base, i)) for i, x in enumerate(numbers)]
 
+    @cached_property
     def _measured(self) -> dict[str, list[str]]:
         """The assigned readings behind the quantity, by the uncertainty that they share."""
         found = defaultdict(list)
@@ -224,13 +233,13 @@ class UncertaintyOptions:
         return found
 
     def _readings(self) -> list[Range]:
-        groups = self._measured().values()
+        groups = self._measured.values()
         return [self.start.picks[id].candidate.range for group in groups for id in group]
 
     def _bend(self, one: Range) -> float:
         """Each input's exponent falls short of the quantity's by its share in the variance."""
         inputs, bends, has_retyped = self.evidence.inputs_of(one), [], False
-        for group in self._measured().values():
+        for group in self._measured.values():
             ranges = [self.start.picks[id].candidate.range for id in group]
             if len(ranges[0].nodes) == 1 and (ranges[0].first.is_inner or ranges[0] not in inputs):
                 has_retyped = True  # its share is what the others leave
