@@ -22,6 +22,7 @@ _MOST_TEXTS = 400
 _SUITS_WELL = 13
 _NEAR_TIE = 0.8
 _MOST_POINTS = 0.5
+_SAME_RIG = 0.1
 
 
 def recognise(
@@ -63,7 +64,7 @@ def recognise(
 
 
 def _support(attempt: Attempt) -> float:
-    return sum(solution.assignment.score for solution in attempt.solutions)
+    return sum(solution.assignment.score for solution in attempt.solutions if _following(solution) or solution.scope.section.is_series)
 
 
 def _following(solution: Solution) -> set[str]:
@@ -72,10 +73,10 @@ def _following(solution: Solution) -> set[str]:
 
 def _leaves_no_doubt(attempt: Attempt) -> bool:
     """Where its series follow from the lab's own rig, no other lab need be tried."""
-    shown = [one for one in attempt.solutions if _is_on_the_rig(one) and _telling(one)]
-    return any(len(_following(one)) > 2 for one in shown) and 2 * len(shown) >= len(
-        attempt.solutions
-    )
+    shown = [one for one in attempt.solutions if _has_the_dimensions(one) and _telling(one)]
+    if not any(one.scope.section.is_series for one in shown):
+        return 2 * len(shown) > len(attempt.rubric.worked)
+    return any(len(_following(one)) > 2 for one in shown if one.scope.section.is_series)
 
 
 def _likeliest_first(workbook: Workbook) -> Iterator[Rubric]:
@@ -96,23 +97,26 @@ def _likeliest_first(workbook: Workbook) -> Iterator[Rubric]:
     return map(load_rubric, labs)
 
 
-def _is_on_the_rig(solution: Solution) -> bool:
-    """Its readings are plausible, and its dimensions are the lab's."""
+def _has_the_dimensions(solution: Solution) -> bool:
+    """Whether the fixed dimensions that its results follow from are the lab's."""
     fixed = solution.scope.candidates.fixed
     for id, pick in solution.picks.items():
-        quantity, value = pick.candidate.quantity, pick.candidate.typical
+        quantity = pick.candidate.quantity
         wanted = fixed.get(id, [None if quantity.accept else quantity.value])[0]
-        if (
-            wanted
-            and not quantity.keys.tabulated
-            and pick.is_followed
-            and abs(value / wanted - 1) > 0.3
-        ):
+        is_used = pick.is_followed and not quantity.keys.tabulated
+        if wanted and is_used and abs(pick.candidate.typical / wanted - 1) > _SAME_RIG:
             return False
-        is_off_rig = solution.scope.candidates.rubric.is_off_rig(quantity)
-        if id in solution.sources and not is_off_rig and not quantity.admits(value):
-            return False
-    return solution.likeness > _MOST_POINTS
+    return True
+
+
+def _is_on_the_rig(solution: Solution) -> bool:
+    """Its readings are plausible, and its dimensions are the lab's."""
+    rubric = solution.scope.candidates.rubric
+    readings = (solution.picks[id].candidate for id in solution.sources)
+    is_plausible = all(
+        rubric.is_off_rig(one.quantity) or one.quantity.admits(one.typical) for one in readings
+    )
+    return is_plausible and solution.likeness > _MOST_POINTS and _has_the_dimensions(solution)
 
 
 def _shows_the_lab(solution: Solution, is_named: bool) -> bool:

@@ -14,6 +14,7 @@ from grader.sheets.model import Position
 _LEAST_FILLED = 0.55
 _REPEATS_AGREE = 0.15
 _SAME_NUMBER = 0.004
+_SUMMARY = 0.0007
 _MOST_RANGES = 250
 
 
@@ -51,13 +52,13 @@ def _is_filled(nodes: tuple[Node | None, ...]) -> bool:
 
 
 def _true_points(lines: list[tuple[Node | None, ...]], size: int) -> list[int]:
-    columns = [Range(nodes).numbers for nodes in lines]
-    columns = [numbers for numbers in columns if len(set(numbers[1:-1])) > 1]
+    varied = [one for one in map(Range, lines) if len(set(one.numbers[1:-1])) > 1]
+    columns = [one.numbers for one in varied]
     points = list(range(size))
     while len(points) > 3:
         if _is_idle(columns, points[0]):
             del points[0]
-        elif _is_idle(columns, points[-1]) or _sums_up(columns, points):
+        elif _is_idle(columns, points[-1]) or _sums_up(varied, points):
             del points[-1]
         else:
             break
@@ -69,13 +70,20 @@ def _is_idle(columns: list[list[float]], point: int) -> bool:
     return zeros >= max(2, 0.3 * sum(not math.isnan(numbers[point]) for numbers in columns))
 
 
-def _sums_up(columns: list[list[float]], points: list[int]) -> bool:
+def _sums_up(lines: list[Range], points: list[int]) -> bool:
+    """The last of repeated readings is often near their mean, but its row goes on as the others."""
     verdicts = []
-    for numbers in columns:
-        *others, last = (numbers[point] for point in points)
-        if not math.isnan(last) and not math.isnan(total := sum(others)):
-            summaries = (total, total / len(others))
-            verdicts.append(any(abs(last - x) <= 0.0007 * abs(x) for x in summaries))
+    for line in lines:
+        *others, last = (line.numbers[point] for point in points)
+        node, before = line.nodes[points[-1]], line.nodes[points[-2]]
+        if not node or not before or math.isnan(sum(others) + last):
+            continue
+        if all(b - a == 1 for a, b in pairwise((*others, last))):
+            return False
+        total = sum(others)
+        rounding = min(0.51 * node.cell.step, _SUMMARY * abs(last)) + 1e-9 * abs(last)
+        is_summary = any(abs(last - x) <= rounding for x in (total, total / len(others)))
+        verdicts.append(is_summary or (node.aggregates and not before.aggregates))
     return 2 * sum(verdicts) > len(verdicts) and (len(verdicts) > 1 or len(points) < 4)
 
 

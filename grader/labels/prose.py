@@ -54,7 +54,7 @@ def _statements(text: str) -> Iterator[Statement]:
             label = "± " + re.split(r"[,(\[=]|\s(?:for|dla)\s", text)[0] + " ="
         explicit = label.endswith(("=", ":", "≈"))
         label = label.rstrip("=:≈ ").partition("=")[0].rpartition(":")[2].strip(" (")
-        in_arithmetic = re.match(r"\s*[*·×/^√+]", rest) or before.rstrip()[-1:] in tuple(
+        in_arithmetic = re.match(r"\s*[*·×/^√+π]", rest) or before.rstrip()[-1:] in tuple(
             "<>+*·×/^√"
         )
         if in_arithmetic:

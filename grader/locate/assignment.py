@@ -88,17 +88,16 @@ class Assignment:
     ) -> "Assignment | None":
         """Go on as another assignment did, if the ranges that it took can be had here."""
         found = self
-        for id in before.picks.keys() - after.picks.keys():
+        for id in before.picks.keys() - after.picks.keys() & self.picks.keys():
             found = found.without(id)
         for id, pick in after.picks.items():
             one = pick.candidate.range
             if id in before.picks:
-                if pick.is_followed and id in found.picks and not found.picks[id].is_followed:
-                    found = replace(
-                        found, picks=found.picks | {id: pick._replace(gain=found.picks[id].gain)}
-                    )
+                own = found.picks.get(id)
+                if own and pick.is_followed and own.candidate is pick.candidate:
+                    found = replace(found, picks=found.picks | {id: own._replace(is_followed=True)})
                 continue
-            if not is_free(one, pick.candidate.quantity, found, pick.fit == Fit.EXACT):
+            if not is_free(one, pick.candidate.quantity, found, pick.fit >= Fit.KNOWN_SLIP):
                 return None
             found = found.giving_up(one).with_pick(pick, after.values[id], pick.gain)
         gains = sum(pick.gain for id, pick in after.picks.items() if id not in before.picks)

@@ -275,7 +275,7 @@ class Candidates:
             return usual
         found = [(text, UNIT["stated"]) for text in (stated, with_power_reversed(stated)) if text]
         sizes = (abs(one.typical) * _scale(text, quantity) for text, _ in found)
-        if quantity.keys.reading and not is_forced and not any(map(quantity.admits, sizes)):
+        if quantity.keys.reading and one.is_typed and not is_forced and not any(map(quantity.admits, sizes)):
             found += [(text, UNIT["mislabelled"] + x) for text, x in usual if text != stated]
         return found
 

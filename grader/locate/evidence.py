@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from grader.graph.ranges import Range
 from grader.labels.meaning import SURE
-from grader.locate.assignment import Assignment
+from grader.locate.assignment import Assignment, Fit
 from grader.locate.candidates import Candidate
 from grader.locate.inventory import Inventory
 from grader.locate.weights import FORMULA, LAYOUT
@@ -68,7 +68,8 @@ class Evidence:
         """A formula may work a step out again, and not refer to the cell that shows it."""
         roots = [r for r in self.inputs_of(other) if r.is_typed and not r.first.is_inner]
         roots = [root for root in roots if root.varies] or roots
-        return 0.5 * (bool(roots) and all(root in own for root in roots))
+        retyped = [other.numbers for other in own if other.is_typed and other.varies]
+        return 0.5 * (bool(roots) and all(r in own or r.numbers in retyped for r in roots))
 
     def has_stranger(self, one: Range, assignment: Assignment, upstream: frozenset[str]) -> bool:
         """Whether it is computed from a quantity that this one has nothing to do with."""
@@ -101,6 +102,13 @@ class Evidence:
             return None if len(one.nodes) > 1 else LAYOUT["each_line_apart"] * _FARTHEST_IN_A_LIST
         together = LAYOUT["same_table" if len(one.nodes) > 1 else "same_list"]
         return together + LAYOUT["each_line_apart"] * min(apart, 2 * _FARTHEST_IN_A_LIST)
+
+    def is_away(self, one: Range, assignment: Assignment) -> bool:
+        """Whether it stands in another table than all the earlier results of its series."""
+        picks = (pick for pick in assignment.picks.values() if pick.fit > Fit.INPUT)
+        lines = [pick.candidate.range for pick in picks if len(pick.candidate.range.nodes) > 1]
+        is_apart = (self.inventory.apart(line, one) is None for line in lines)
+        return len(one.nodes) > 1 and bool(lines) and all(is_apart)
 
     def is_superseded(self, reading: Candidate, result: Range) -> bool:
         """A reading that is written once holds until the same label comes again further down."""

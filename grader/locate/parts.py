@@ -32,6 +32,8 @@ def part_of(solution: Solution, id: str, base: Part | None, spoken_for: set[Rang
             continue
         if name in sources or quantity.is_given:
             found = [one.entry() for one in versions(solution, candidate, spoken_for)]
+            if section.builds_on and quantity.keys.shared:
+                del found[1:]  # its conversion is marked where it is first used
         elif quantity.is_uncertainty and not quantity.formula:
             found = [candidate.entry(), *_alternatives(solution, name, spoken_for)]
         else:
@@ -67,8 +69,9 @@ def _is_a_slip_of_one_formula(solution: Solution, pick: Pick) -> bool:
     users = [q for q in solution.scope.section.quantities.values() if quantity.id in q.inputs]
     if len(users) > 1 or abs(candidate.typical / wanted - 1) < _SAME_VALUE:
         return False
-    labelled = Supply(solution.scope).labelled(quantity)
-    is_stated = any(abs(other.typical / wanted - 1) < _SAME_VALUE for other, _, _ in labelled)
+    candidates = solution.scope.candidates
+    labelled = (c for one in candidates.labelled(quantity.id, 1) for c in candidates.of(one, quantity))
+    is_stated = any(abs(other.typical / wanted - 1) < _SAME_VALUE for other in labelled)
     return is_stated or candidate.sure < SURE
 
 

@@ -10,13 +10,13 @@ from itertools import combinations
 from grader.expressions.evaluation import NAN, Vector, aggregates, evaluate
 from grader.graph.nodes import Node
 from grader.graph.ranges import Range
-from grader.labels.meaning import HINTED
-from grader.locate.agreement import Agreement, closeness, fit_of, is_proportional, rough_ratio
+from grader.labels.meaning import HINTED, SURE
+from grader.locate.agreement import Agreement, closeness, fit_of, is_proportional, ratio_of, rough_ratio
 from grader.locate.assignment import Assignment, Fit, Pick, Value
 from grader.locate.candidates import Candidate
 from grader.locate.physics import suits
 from grader.locate.supply import Offers, Prediction, Supply, no_offers
-from grader.locate.weights import CLAIM, FORMULA, LAYOUT, NUMBERS, SIZE
+from grader.locate.weights import CLAIM, FORMULA, LABEL, LAYOUT, NUMBERS, SIZE
 from grader.rubric.model import Quantity
 
 _FEW_TRACED, _MOST_TRACED = 4, 40
@@ -26,6 +26,7 @@ _MOSTLY = 0.7
 _TELLING_DIGITS = 3.2
 _NO_AGREEMENT = Agreement(Fit.NONE)
 _FULL_DIGITS = 2.3
+_OTHER_LABEL = 0.15
 _WINDOW = 0.06
 _MOST_OMISSIONS = 14
 
@@ -57,7 +58,19 @@ class ResultOptions:
             bare = replace(start, used=used)
             self._known[key] = bare, self._options(bare)
         bare, found = self._known[key]
-        return [new for one in found if (new := start.with_steps(bare, one, self.scope.is_free))]
+        further = (start.with_steps(bare, one, self.scope.is_free) for one in found)
+        return [self._without_its_helpers(one) for one in further if one]
+
+    def _without_its_helpers(self, assignment: Assignment) -> Assignment:
+        """A range that goes into a right result is one of its steps, and no other quantity."""
+        own = assignment.picks[self.quantity.id]
+        inputs = self.evidence.inputs_of(own.candidate.range) if own.fit == Fit.EXACT else {}
+        for id, pick in assignment.picks.items():
+            is_doubtful = pick.fit in (Fit.NONE, Fit.PROPORTIONAL) and not pick.is_followed
+            is_foreign = id not in self.upstream and id not in self.candidates.mapped
+            if is_doubtful and is_foreign and pick.candidate.range in inputs:
+                assignment = assignment.without(id)
+        return assignment
 
     def _options(self, start: Assignment) -> list[Assignment]:
         supply, quantity = self.supply, self.quantity
@@ -66,6 +79,7 @@ class ResultOptions:
             start, no_offers if quantity.keys.lenient else supply.labelled
         )
         found = self._following(start, predictions, None)
+        by_labels = set(map(self._range_of, found))
         lacking = supply.lacking_inputs(quantity, start)
         is_far_ahead = len(lacking) > _MOST_LACKING and self.size == 1
         is_settled = self._has_exact(found) and not (lacking and self.size > 1)
@@ -95,6 +109,9 @@ class ResultOptions:
         for one in dict.fromkeys((*self.named, *doubtful)):
             if one not in explained and self.scope.is_free(one, quantity, start):
                 found += self._not_following(start, traced.get(one) or predictions, one, given)
+            elif one in self.named and one not in by_labels and lacking and self.size > 1:
+                # Its formula may have taken another series' reading.
+                found += self._not_following(start, predictions, one, given)
         return nlargest(_MOST_OPTIONS, found, key=lambda one: one.score)
 
     def _traced(self, start: Assignment, ranges: list[Range]) -> dict[Range, list[Prediction]]:
@@ -193,9 +210,7 @@ class ResultOptions:
             assignment, value, form = prediction
             for one in [only] if only else self._near(value):
                 ratio = rough_ratio(one, value.vector)
-                if math.isnan(ratio) or not self.scope.is_free(
-                    one, self.quantity, assignment, True
-                ):
+                if math.isnan(ratio) or not self._may_take(one, prediction):
                     continue
                 for candidate in self.candidates.scaled_by(one, self.quantity, ratio):
                     steps = self.candidates.steps(candidate)
@@ -205,6 +220,15 @@ class ResultOptions:
                         fit = Fit.KNOWN_SLIP if value.is_slip else fit
                         found.append(self._taken(start, assignment, candidate, fit, value, agreed))
         return [one for one in found if one.picks[self.quantity.id].is_telling]
+
+    def _may_take(self, one: Range, prediction: Prediction) -> bool:
+        """A range proves nothing by agreeing with itself, unless it is known to be right."""
+        assignment, value, _ = prediction
+        if one in value.shown:
+            holders = assignment.holders(one)
+            if any(not p.is_confirmed and assignment.values[p.candidate.quantity.id].vector is not p.expected for p in holders):
+                return False
+        return self.scope.is_free(one, self.quantity, assignment, True)
 
     def _near(self, value: Value) -> Iterable[Range]:
         if self.size > 1:
@@ -279,6 +303,8 @@ class ResultOptions:
         is_sound = value.is_sound and fit == Fit.EXACT
         gain = self.claim + candidate.evidence + (nearness or 0.0) + self.evidence.use_in_chart(one)
         gain += FORMULA["uses_inputs"] * (share or 0.0)
+        if fit == Fit.EXACT and share and one.varies:
+            gain -= LABEL["outweighed"] * min(candidate.evidence, 0.0)
         if fit >= Fit.KNOWN_SLIP:
             weight = NUMBERS[fit.name.lower()] + NUMBERS["sound"] * is_sound
             if len(value.vector) == 1 or one.is_constant:
@@ -290,6 +316,7 @@ class ResultOptions:
                 weight *= min(1.0, max(digits, 1.0) / _FULL_DIGITS) * agreed.share**2
             gain += weight + NUMBERS["each_digit"] * digits
             gain += FORMULA["foreign"] * (share == 0 and digits < _TELLING_DIGITS + 1)
+            gain += LAYOUT["away_from_its_results"] * self.evidence.is_away(one, assignment)
             gain += LAYOUT["superseded"] * any(
                 self.evidence.is_superseded(p.candidate, one)
                 for id, p in assignment.picks.items()
@@ -300,17 +327,27 @@ class ResultOptions:
             if nearness is None and share is None and fit == Fit.NONE:
                 gain += LAYOUT["other_table"]
         is_traced = bool(share and share > 0.5)
-        is_telling = (
-            is_traced
-            or candidate.sure >= HINTED
-            or (len(value.vector) > 1 and not self.quantity.keys.lenient)
-            or digits > _TELLING_DIGITS + (share == 0)
-        )
+        is_telling = self._is_telling(candidate, fit, value, share, digits)
         agreeing = 1.0 if fit == Fit.PROPORTIONAL else max(agreed.share, 0.5)
         pick = Pick(candidate, fit, value.vector, is_traced, is_telling, agreeing)
         own = Value(candidate.values, self.candidates.slack(candidate), (one,), is_sound)
         followed = tuple(r for r in value.shown if r is not one) if fit >= Fit.KNOWN_SLIP else ()
         return assignment.kept_from(start, followed).with_pick(pick, own, gain)
+
+    def _is_telling(
+        self, candidate: Candidate, fit: Fit, value: Value, share: float | None, digits: float
+    ) -> bool:
+        """Whether its agreement is no coincidence."""
+        if digits > _TELLING_DIGITS + (share == 0):
+            return True
+        if len(value.vector) > 1 and not self.quantity.keys.lenient:
+            return True
+        best = candidate.meaning.best
+        if self.size == 1 and best >= SURE and candidate.sure < best - _OTHER_LABEL:
+            return False
+        is_likely = self.size > 1 or (fit == Fit.EXACT and self.claim == CLAIM["required"])
+        is_traced = bool(share and share > 0.5) and is_likely
+        return is_traced or candidate.sure >= HINTED
 
     def _doubtful_gain(
         self,
@@ -323,7 +360,7 @@ class ResultOptions:
         """For numbers that are not the predicted ones."""
         gain = SIZE["close"] * closeness(candidate.values, value.vector)
         if fit == Fit.PROPORTIONAL:
-            gain += NUMBERS["proportional"]
+            gain += NUMBERS["proportional"] * (ratio_of(candidate.values, value.vector) > 0)
         if self.quantity.keys.lenient:
             gain += NUMBERS["lenient_mismatch"]
         if share == 0:

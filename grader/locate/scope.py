@@ -119,10 +119,11 @@ class Scope:
     def _may_be_both(self, one: Range, quantity: Quantity, assignment: Assignment) -> bool:
         """A result that equals the step before it is often not written again, or only referred to."""
         earlier = [pick for pick in assignment.picks.values() if pick.candidate.range is one]
-        if quantity.id not in self.candidates.rubric.required[self.section.id] or not earlier:
-            return False
         named = self.candidates.of(one, quantity)[0].sure
         is_repeated = len(self.candidates.inventory.places[one]) > 1
+        is_required = quantity.id in self.candidates.rubric.required[self.section.id]
+        if not earlier or not (is_required or (is_repeated and named >= SURE)):
+            return False
         is_open = earlier[0].candidate.sure < SURE or named >= HINTED
         return earlier[0].fit == Fit.EXACT and len(one.nodes) == 1 and (is_repeated or is_open)
 

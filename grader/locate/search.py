@@ -39,6 +39,8 @@ class Solution:
     is_complete: bool
     """All the readings that its required results need are there."""
     is_near_theory: bool
+    is_flawless: bool
+    """Each of its rows is a point of its own, at which every result follows from the readings."""
     worth: float
     """Its score, weighed so that it can be held against those with other numbers of points."""
 
@@ -64,7 +66,8 @@ class Search:
 
     def best(self) -> Solution | None:
         quantities = list(self.section.quantities.values())
-        results = [q for q in quantities if q.is_result and not q.is_uncertainty]
+        spreads = {q.id for q in quantities if q.is_uncertainty}
+        results = [q for q in quantities if q.is_result and spreads.isdisjoint(q.inputs)]
         inputs = [q for q in quantities if not q.is_result and not q.is_uncertainty]
         beam = [self._start()]
         for quantity in results:
@@ -78,8 +81,10 @@ class Search:
         solutions = [solution for one in beam if (solution := self._solution(one))]
         if not solutions:
             return None
-        beam = [max(solutions, key=lambda solution: solution.worth).assignment]
-        for quantity in (q for q in quantities if q.is_uncertainty):
+        # A wrong result casts doubt on the choice of rows, but not on that of ranges.
+        best = max(solutions, key=lambda one: one.worth / self._agreement(one.assignment))
+        beam = [best.assignment]
+        for quantity in (q for q in quantities if q.id in spreads and q not in results):
             found = (new for old in beam for new in self._uncertainties(quantity, old))
             beam = self._pruned(found, quantity, _NARROW_WIDTH)
         return self._solution(beam[0]) if beam else None
@@ -185,20 +190,25 @@ class Search:
         ranked = sorted(((self._promise(one), one) for one in best.values()), key=lambda p: -p[0])
         kept = [one for promise, one in ranked[:width] if promise > ranked[0][0] - _MARGIN]
         is_hopeful = any(pick.is_confirmed for one in kept for pick in one.picks.values())
-        return kept if is_hopeful or not step.is_result else kept[:_NARROW_WIDTH]
+        kept = kept if is_hopeful or not step.is_result else kept[:_NARROW_WIDTH]
+        if not any(map(self._is_cautious, kept)):
+            kept += [one for _, one in ranked if self._is_cautious(one)][:1]
+        return kept
+
+    def _is_cautious(self, assignment: Assignment) -> bool:
+        """It has taken no optional step that does not follow from its inputs."""
+        picks = (pick for id, pick in assignment.picks.items() if id not in self.required)
+        return all(pick.is_confirmed or pick.fit == Fit.INPUT for pick in picks)
 
     def _with_labels(self, assignment: Assignment) -> float:
         """Its score, with what the labels of the ranges that it has yet to take will add."""
         passed_over = self._passed_over(assignment)
-        later = (
-            gain
-            for id, (one, gain) in self._label_gains.items()
-            if id not in assignment.picks
-            and id not in self._done
-            and id not in passed_over
-            and one.first not in assignment.used
-        )
-        return assignment.score + sum(later)
+        later: dict[Range, float] = {}
+        for id, (one, gain) in self._label_gains.items():
+            is_open = id not in assignment.picks and id not in self._done and id not in passed_over
+            if is_open and one.first not in assignment.used:
+                later[one] = max(gain, later.get(one, 0.0))
+        return assignment.score + sum(later.values())
 
     @cached_property
     def _label_gains(self) -> dict[str, tuple[Range, float]]:
@@ -261,14 +271,15 @@ class Search:
             return None
         nearness = self._nearness_to_theory(chain)
         worth += SIZE["near_theory"] * nearness
+        points, soundness = self._points(assignment, chain), self._soundness(assignment)
+        is_flawless = points == self.scope.size and soundness == likeness == 1
+        is_flawless &= all(pick.fit != Fit.PROPORTIONAL for pick in self._lines(assignment))
         if self.section.is_series:
-            worth *= self._points(assignment, chain) ** _WEIGHT_OF_POINTS * self._soundness(
-                assignment
-            )
+            worth *= points**_WEIGHT_OF_POINTS * soundness
             worth *= SECTION["unlike"] + (1 - SECTION["unlike"]) * likeness**2
             worth *= 1.0 if is_complete else SECTION["incomplete"]
         return Solution(
-            self.scope, assignment, sources, likeness, is_complete, nearness >= 0, worth
+            self.scope, assignment, sources, likeness, is_complete, nearness >= 0, is_flawless, worth
         )
 
     def _lines(self, assignment: Assignment) -> list[Pick]:
@@ -285,7 +296,8 @@ class Search:
         trend = self.section.keys.trend
         settings = [x for x in chain[trend.x] if not math.isnan(x)] if trend else []
         repeated = len(settings) - len(set(settings))
-        return self.scope.size - repeated * (2 * repeated >= len(settings) > repeated + 1)
+        is_varied = len(settings) > repeated + 1
+        return self.scope.size - (repeated if is_varied and repeated > 1 else 0)
 
     def _own_share(self, assignment: Assignment) -> float:
         """Of its rows, those that do not give the dimensions of another section."""
@@ -302,8 +314,11 @@ class Search:
         """Low where two series are taken for one, or a stray row for a point."""
         lines = self._lines(assignment)
         filled = [len(pick.candidate.range.filled) / self.scope.size for pick in lines] or [0.0]
-        agreeing = [pick.agreeing for pick in lines if pick.fit > Fit.INPUT] or [1.0]
-        return math.pow(fmean(filled), 1.5) * fmean(agreeing) ** 2 * self._own_share(assignment)
+        return math.pow(fmean(filled), 1.5) * self._agreement(assignment) * self._own_share(assignment)
+
+    def _agreement(self, assignment: Assignment) -> float:
+        results = (pick for pick in self._lines(assignment) if pick.fit > Fit.INPUT)
+        return fmean([pick.agreeing for pick in results] or [1.0]) ** 2
 
     def _is_present(
         self, assignment: Assignment, sources: frozenset[str], is_complete: bool

@@ -6,6 +6,7 @@ from dataclasses import replace
 from grader.graph.copies import is_copy
 from grader.graph.nodes import Node
 from grader.graph.ranges import Range
+from grader.locate.agreement import is_proportional
 from grader.locate.assignment import Fit, Pick, Value
 from grader.locate.candidates import CERTAIN, Candidate, Candidates
 from grader.locate.evidence import Evidence
@@ -70,6 +71,7 @@ class Sharing:
             section = max(rivals, key=lambda one: (_is_convincing(one), one.worth)).scope.section
             winner = self._solve(section, tried.pop(section), None)
             assert winner
+            winner = self._with_its_own_readings(winner)
             winner = self._without_rivals_results(
                 winner, [r for r in rivals if r.scope.section is not section]
             )
@@ -100,6 +102,22 @@ class Sharing:
         return bool(wanted - solution.picks.keys()) and (
             scope.section.is_linked or not scope.section.is_series
         )
+
+    def _with_its_own_readings(self, winner: Solution) -> Solution:
+        """A result may follow exactly from the reading of a twin series, which is its mistake."""
+        scope = winner.scope
+        if winner.likeness >= _LIKE_ENOUGH or not scope.section.is_linked:
+            return winner
+        own = (winner.picks[id].candidate for id in winner.sources)
+        banned = {
+            (reading.quantity.id, one)
+            for reading in own
+            for one in self.inventory.by_size[scope.size]
+            if not reading.quantity.keys.shared and is_proportional(one, Value(reading.values))
+        }
+        other = Search(replace(scope, banned=frozenset(banned))).best()
+        is_better = other and other.is_complete and other.likeness == 1 and other.worth > winner.worth
+        return other if other and is_better else winner
 
     def _without_rivals_results(self, winner: Solution, rivals: list[Solution]) -> Solution:
         """A range that only a label speaks for here goes to the section whose numbers it follows."""
@@ -147,32 +165,16 @@ class Sharing:
 
     def _may_do_better(self, best: Solution, size: int) -> bool:
         """Once results follow from readings, only the same table with other points can."""
-        fits = [
-            pick.fit
-            for pick in best.picks.values()
-            if len(pick.candidate.range.nodes) > 1 and not pick.candidate.quantity.is_uncertainty
-        ]
         if best.scope.size in self._sizes_of_twins(best.scope.section) and best.is_complete:
             return not best.is_filled
         if not _is_convincing(best):
             return True
-        if (
-            size < best.scope.size
-            and best.likeness == 1
-            and best.is_filled
-            and {Fit.NEARLY, Fit.PROPORTIONAL, Fit.NONE}.isdisjoint(fits)
-        ):
+        if size < best.scope.size and best.is_flawless:
             return False
-        firsts = (node for id in best.sources for node in best.picks[id].candidate.range.members)
-        return (
-            size > 2
-            and any(
-                len(one.nodes) == size
-                for node in firsts
-                for one in self.inventory.holding.get(node, ())
-            )
-            or not best.is_complete
-        )
+        cells = (node for id in best.sources for node in best.picks[id].candidate.range.members)
+        lines = (one for node in cells for one in self.inventory.holding.get(node, ()))
+        fewest = 3 if best.scope.section.keys.points > 2 else 2
+        return size >= fewest and any(len(one.nodes) == size for one in lines)
 
     def _is_like_itself(self, solution: Solution) -> bool:
         """A table that does not look like the series is it only if labels or the user say so."""

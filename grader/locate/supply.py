@@ -299,7 +299,7 @@ class Supply:
             )
             if is_constant and not is_steady and not is_named:
                 return
-            is_plain = candidate.sure >= SURE and self.candidates.inventory.headings[one].is_direct
+            is_plain = candidate.sure >= max(SURE, candidate.meaning.best) and self.candidates.inventory.headings[one].is_direct
             if quantity.value is not None and not (is_read or is_plain or len(one.nodes) > 1):
                 return
             evidence = CLAIM["input"] + candidate.evidence + FORMULA["input_read"] * is_read
