@@ -81,7 +81,7 @@ def _sums_up(lines: list[Range], points: list[int]) -> bool:
         if all(b - a == 1 for a, b in pairwise((*others, last))):
             return False
         total = sum(others)
-        rounding = min(0.51 * node.cell.step, _SUMMARY * abs(last)) + 1e-9 * abs(last)
+        rounding = min(node.cell.step, _SUMMARY * abs(last)) + 1e-9 * abs(last)
         is_summary = any(abs(last - x) <= rounding for x in (total, total / len(others)))
         verdicts.append(is_summary or (node.aggregates and not before.aggregates))
     return 2 * sum(verdicts) > len(verdicts) and (len(verdicts) > 1 or len(points) < 4)

@@ -43,6 +43,7 @@ class Attempt:
         """Series tell labs apart, so the single calculations are looked for only when needed."""
         self._sharing.share_out(self._later)
         self._later = []
+        self._sharing.return_results()
         self._sharing.return_borrowed()
         picks = {id: cases[0].picks.keys() for id, cases in self.found.items()}
         check_obeyed(self._mapped, self.rubric, picks)

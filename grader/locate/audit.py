@@ -109,7 +109,7 @@ def _lookalikes(solution: Solution, quantity: Quantity) -> Iterator[Range]:
     if quantity.is_uncertainty and not quantity.formula:
         options = UncertaintyOptions(supply, quantity, assignment)
         yield from (
-            pick.candidate.range for gain, pick, _ in options.ranked() if gain > options.claim + 1
+            pick.candidate.range for gain, pick, _ in options.ranked() if gain > options.claim + 2
         )
         return
     value = supply.value_of(quantity.id, assignment)

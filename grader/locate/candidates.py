@@ -251,6 +251,8 @@ class Candidates:
             and one in self.inventory.copies
         ):
             evidence += CLAIM["copy"]
+        if one.has_formulas:
+            evidence += CLAIM["mixed_formulas"] * (1 - len(one.alike) / len(one.nodes))
         if one.repeats:
             evidence += CLAIM["repeats"]
         return evidence

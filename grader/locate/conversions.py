@@ -105,7 +105,9 @@ def _as_version(solution: Solution, chosen: Candidate, one: Range) -> Candidate 
     ):
         return None
     is_named = best.sure >= HINTED or best.stated_unit or not one.is_typed
-    return best if is_named and _is_unit_factor(ratio_of(best.values, chosen.values)) else None
+    ratio = ratio_of(best.values, chosen.values)
+    # If it is right at most points, the others were read in another unit.
+    return best if is_named and _is_unit_factor(ratio) and abs(ratio - 1) > _COARSEST else None
 
 
 def _rounding(candidate: Candidate) -> Vector:

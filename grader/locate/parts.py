@@ -2,6 +2,7 @@
 
 from msgspec.structs import replace
 
+from grader.expressions.evaluation import evaluate
 from grader.graph.ranges import Range
 from grader.labels.meaning import SURE
 from grader.locate.assignment import Pick
@@ -12,6 +13,7 @@ from grader.locate.model import Part
 from grader.locate.search import Solution
 from grader.locate.supply import Supply
 from grader.locate.uncertainties import UncertaintyOptions
+from grader.rubric.chain import Chain
 from grader.rubric.model import Section
 
 _MOST_ALTERNATIVES = 6
@@ -23,12 +25,15 @@ def part_of(solution: Solution, id: str, base: Part | None, spoken_for: set[Rang
     inventory = scope.candidates.inventory
     sources = set(solution.sources)
     unused = {name for id in sources for name in Supply(scope).relations.upstream[id]}
+    required, questions = inventory.rubric.required[section.id], unproven(solution)
     entries: dict[str, list[Entry]] = {}
     for name, pick in solution.picks.items():
         candidate, quantity = pick.candidate, pick.candidate.quantity
         if name in unused and quantity.keys.reading:
             continue
-        if _is_a_slip_of_one_formula(solution, pick):
+        is_idle = name not in required and not pick.is_followed and not quantity.is_uncertainty
+        is_a_guess = is_idle and name in questions and questions[name].quantity is quantity
+        if is_a_guess or _is_a_slip_of_one_formula(solution, pick):
             continue
         if name in sources or quantity.is_given:
             found = [one.entry() for one in versions(solution, candidate, spoken_for)]
@@ -54,7 +59,7 @@ def part_of(solution: Solution, id: str, base: Part | None, spoken_for: set[Rang
         frozenset(sources),
         skipped=next((inventory.skipped.get(frame, ()) for frame in frames if frame), ()),
         base=base,
-        unproven=unproven(solution),
+        unproven=questions,
         suspects={} if base else suspects(solution, spoken_for),
         traced=frozenset(name for name, pick in solution.picks.items() if pick.is_traced),
     )
@@ -64,7 +69,13 @@ def _is_a_slip_of_one_formula(solution: Solution, pick: Pick) -> bool:
     """A wrong number that one result takes for a fixed dimension is that result's mistake."""
     candidate, quantity = pick.candidate, pick.candidate.quantity
     wanted = solution.scope.candidates.fixed.get(quantity.id, [quantity.value])[0]
-    if not wanted or quantity.accept or not pick.is_followed or candidate.range.varies:
+    if not pick.is_followed or candidate.range.varies:
+        return False
+    if quantity.accept:
+        node = candidate.range.first
+        is_hidden = node.is_inner and candidate.sure < SURE and bool(wanted or node.sources)
+        return is_hidden and not _is_accepted(solution, pick)
+    if not wanted:
         return False
     users = [q for q in solution.scope.section.quantities.values() if quantity.id in q.inputs]
     if len(users) > 1 or abs(candidate.typical / wanted - 1) < _SAME_VALUE:
@@ -73,6 +84,13 @@ def _is_a_slip_of_one_formula(solution: Solution, pick: Pick) -> bool:
     labelled = (c for one in candidates.labelled(quantity.id, 1) for c in candidates.of(one, quantity))
     is_stated = any(abs(other.typical / wanted - 1) < _SAME_VALUE for other in labelled)
     return is_stated or candidate.sure < SURE
+
+
+def _is_accepted(solution: Solution, pick: Pick) -> bool:
+    values = {id: value.vector for id, value in solution.assignment.values.items()}
+    chain = Chain(solution.scope.section, solution.scope.candidates.fixed | values)
+    low, high = (evaluate(tree, chain)[0] for tree in pick.candidate.quantity.accept or ())
+    return not pick.candidate.typical < low * 0.9 and not pick.candidate.typical > high * 1.1
 
 
 def _alternatives(solution: Solution, id: str, spoken_for: set[Range]) -> list[Entry]:

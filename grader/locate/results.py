@@ -39,8 +39,8 @@ class ResultOptions:
         self.candidates, self.evidence = supply.candidates, supply.evidence
         self.size = self.scope.size_of(quantity)
         self.upstream = supply.relations.upstream[quantity.id]
-        is_required = quantity.id in self.candidates.rubric.required[self.scope.section.id]
-        self.claim = CLAIM["required" if is_required else "optional"]
+        self._required = self.candidates.rubric.required[self.scope.section.id]
+        self.claim = CLAIM["required" if quantity.id in self._required else "optional"]
         self.is_mapped = quantity.id in self.candidates.mapped
         self.ranges = self.scope.free_ranges(quantity)
         named = self.candidates.labelled(quantity.id, self.size)
@@ -303,6 +303,8 @@ class ResultOptions:
         is_sound = value.is_sound and fit == Fit.EXACT
         gain = self.claim + candidate.evidence + (nearness or 0.0) + self.evidence.use_in_chart(one)
         gain += FORMULA["uses_inputs"] * (share or 0.0)
+        if self.size > 2 and one.is_constant and not self.quantity.keys.once:
+            gain += CLAIM["constant_reading"]
         if fit == Fit.EXACT and share and one.varies:
             gain -= LABEL["outweighed"] * min(candidate.evidence, 0.0)
         if fit >= Fit.KNOWN_SLIP:
@@ -338,14 +340,17 @@ class ResultOptions:
         self, candidate: Candidate, fit: Fit, value: Value, share: float | None, digits: float
     ) -> bool:
         """Whether its agreement is no coincidence."""
+        meaning = candidate.meaning
+        is_another = self.size == 1 and meaning.best >= max(SURE, candidate.sure + _OTHER_LABEL)
+        if is_another and self.quantity.id not in self._required and meaning.likeliest in self._required:
+            return False
         if digits > _TELLING_DIGITS + (share == 0):
             return True
         if len(value.vector) > 1 and not self.quantity.keys.lenient:
             return True
-        best = candidate.meaning.best
-        if self.size == 1 and best >= SURE and candidate.sure < best - _OTHER_LABEL:
+        if is_another:
             return False
-        is_likely = self.size > 1 or (fit == Fit.EXACT and self.claim == CLAIM["required"])
+        is_likely = self.size > 1 or (fit == Fit.EXACT and self.quantity.id in self._required)
         is_traced = bool(share and share > 0.5) and is_likely
         return is_traced or candidate.sure >= HINTED
 

@@ -133,4 +133,4 @@ class Scope:
         if len(one.nodes) == 1 < self.size:
             # A series may sum up in a cell that is one point of another, and share its constants.
             return not quantity.is_result or one.first not in self.taken_alone
-        return 2 * len(one.members & self.taken) < len(one.members)
+        return 4 * len(one.members & self.taken) < len(one.members)

@@ -87,7 +87,17 @@ class Search:
         for quantity in (q for q in quantities if q.id in spreads and q not in results):
             found = (new for old in beam for new in self._uncertainties(quantity, old))
             beam = self._pruned(found, quantity, _NARROW_WIDTH)
-        return self._solution(beam[0]) if beam else None
+        return self._solution(self._without_guesses(beam[0])) if beam else None
+
+    def _without_guesses(self, assignment: Assignment) -> Assignment:
+        """An optional step that neither follows nor leads anywhere needs a label of its own."""
+        for id, pick in assignment.picks.items():
+            is_idle = pick.fit in (Fit.NONE, Fit.PROPORTIONAL) and not pick.is_followed
+            is_named = pick.candidate.sure >= max(SURE, pick.candidate.meaning.best)
+            is_step = id not in self.required and not pick.candidate.quantity.is_uncertainty
+            if is_idle and is_step and not is_named and not pick.candidate.quantity.keys.lenient:
+                assignment = assignment.without(id)
+        return assignment
 
     def _start(self) -> Assignment:
         """A series that builds on others point by point has their shared readings."""
@@ -157,7 +167,9 @@ class Search:
         ):
             return False
         used = self.supply.value_of(quantity.id, assignment).vector[0]
-        return abs(candidate.typical - used) > _NEAR * used and quantity.value is None
+        is_listed = self.scope.candidates.inventory.headings[candidate.range].length > 2
+        is_other = abs(candidate.typical - used) > _NEAR * used
+        return is_other and (quantity.value is None or (is_listed and len(candidate.values) == 1))
 
     def _pruned(self, found: Iterable[Assignment], step: Quantity, width: int) -> list[Assignment]:
         """Of those that give later steps the same numbers, only the best can win."""

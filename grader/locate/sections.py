@@ -9,6 +9,7 @@ from grader.graph.ranges import Range
 from grader.locate.agreement import is_proportional
 from grader.locate.assignment import Fit, Pick, Value
 from grader.locate.candidates import CERTAIN, Candidate, Candidates
+from grader.locate.disputes import settled_dispute
 from grader.locate.evidence import Evidence
 from grader.locate.scope import Scope
 from grader.locate.search import Search, Solution
@@ -40,6 +41,15 @@ class Sharing:
             ready = [section for section in waiting if not section.builds_on & ids]
             self._settle(ready)
             waiting = [section for section in waiting if section not in ready]
+
+    def return_results(self) -> None:
+        """Two sections may each have a result of nearly one value, and the first may take either."""
+        for id, (claimant, *variants) in self.found.items():
+            for other, (holder, *others) in self.found.items():
+                if other != id and (settled := settled_dispute(claimant, holder)):
+                    claimant = settled[0]
+                    self.found[id], self.found[other] = [claimant, *variants], [settled[1], *others]
+                    self._take(settled[1])
 
     def return_borrowed(self) -> None:
         """A temperature that a calculation is consistent with is not also that of a series."""
@@ -99,8 +109,12 @@ class Sharing:
         ):
             return True
         wanted = self._inherited.keys() & scope.section.quantities.keys()
+        is_unexplained = any(
+            pick.fit in (Fit.NONE, Fit.PROPORTIONAL) and pick.candidate.quantity.is_result
+            for pick in solution.picks.values()
+        )
         return bool(wanted - solution.picks.keys()) and (
-            scope.section.is_linked or not scope.section.is_series
+            scope.section.is_linked or not scope.section.is_series or is_unexplained
         )
 
     def _with_its_own_readings(self, winner: Solution) -> Solution:
@@ -263,7 +277,7 @@ class Sharing:
                 candidates=first.scope.candidates.without_map(),
             )
             case = Search(scope).best() if _has_results_left(scope) else None
-            if case is None or not _is_a_variant(case):
+            if case is None or not _is_a_variant(case, first):
                 break
             cases.append(case)
         fullest = max(case.worth for case in cases)
@@ -353,7 +367,7 @@ def _has_results_left(scope: Scope) -> bool:
     return False
 
 
-def _is_a_variant(case: Solution) -> bool:
+def _is_a_variant(case: Solution, first: Solution) -> bool:
     results = [pick for pick in case.picks.values() if pick.fit > Fit.INPUT]
     required = case.scope.candidates.rubric.required[case.scope.section.id]
     telling = [pick for pick in results if pick.fit >= Fit.KNOWN_SLIP or pick.is_traced]
@@ -363,6 +377,6 @@ def _is_a_variant(case: Solution) -> bool:
         one.first in case.scope.reusable or one.first.is_inner for one in inputs
     ):
         return False  # the same case, by the day or in another currency
-    if case.worth < SECTION["least_for_a_variant"]:
+    if case.worth < max(SECTION["least_for_a_variant"], SECTION["share_for_a_variant"] * first.worth):
         return False
     return len(telling) > 2 or (is_final and bool(telling) and len(case.picks) > 2)

@@ -218,7 +218,7 @@ class Supply:
         if one.is_constant and not quantity.keys.reading:
             values = [candidate.typical]
         slack = None
-        if quantity.accept and one.rounding:
+        if quantity.accept and quantity.keys.tabulated and one.rounding:
             slack = [min(one.rounding, _ACCEPTED_ROUNDING) * abs(x) / 2 for x in values]
         elif quantity.is_result and not quantity.keys.set_point:
             slack = self.candidates.slack(candidate)
@@ -312,7 +312,7 @@ class Supply:
                 and self.scope.size > 2
             ):
                 evidence += CLAIM["constant_reading"]
-            if candidate.sure < HINTED and self._is_one_of_its_inputs(one, quantity):
+            if candidate.sure < candidate.meaning.best and self._is_one_of_its_inputs(one, quantity):
                 evidence += LABEL["names_its_input"]
             if not one.is_typed and not quantity.formula:
                 evidence += CLAIM["computed_reading"]

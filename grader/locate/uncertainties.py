@@ -76,7 +76,9 @@ class UncertaintyOptions:
             is_likely = self.is_propagated and is_summary and not one.first.is_inner
             if is_likely or self._is_beside(one) or (size > 1 and self._is_of_reading(one)):
                 found.append(one)
-        return list(dict.fromkeys(found))
+        whole = [one for one in found if len(one.nodes) > 1 and one.is_constant]
+        spent = {node for one in whole for node in one.members}
+        return [one for one in dict.fromkeys(found) if len(one.nodes) > 1 or one.first not in spent]
 
     def _in_likely_units(self, one: Range) -> list[Candidate]:
         own = self.start.picks.get(self.base.id)
@@ -200,7 +202,7 @@ class UncertaintyOptions:
         is_traced = bool(share) and is_plausible and shape > FORMULA["one_term"]
         if (
             self.claim == CLAIM["optional"]
-            and share is None
+            and (share is None or fit == Fit.NEARLY)
             and candidate.sure < HINTED
             and not self._is_beside(one)
         ):
