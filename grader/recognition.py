@@ -20,6 +20,7 @@ from rubrics import COMMONEST
 
 _MOST_TEXTS = 400
 _SUITS_WELL = 13
+_HEAD_START = 1.4
 _NEAR_TIE = 0.8
 _MOST_POINTS = 0.5
 _SAME_RIG = 0.1
@@ -93,7 +94,7 @@ def _likeliest_first(workbook: Workbook) -> Iterator[Rubric]:
 
     labs = sorted(shipped(), key=lambda lab: lab != COMMONEST)
     if suitability(COMMONEST) < _SUITS_WELL:
-        labs.sort(key=suitability, reverse=True)
+        labs.sort(key=lambda lab: -suitability(lab) * (_HEAD_START if lab == COMMONEST else 1))
     return map(load_rubric, labs)
 
 

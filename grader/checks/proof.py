@@ -5,6 +5,7 @@ from dataclasses import replace
 from grader.checks.findings import Issue
 from grader.checks.worksheet import Fault, Node, Worksheet
 from grader.expressions.evaluation import at
+from grader.labels.meaning import HINTED, SURE
 from grader.locate.model import Question
 from grader.messages import Message
 
@@ -13,9 +14,13 @@ _ABSURD = 30.0
 
 def question_on(sheet: Worksheet, node: Node, fault: Fault) -> Question | None:
     """What must be settled before this fault is charged."""
-    if node.id in sheet.part.unproven:
-        return sheet.part.unproven[node.id]
-    is_explained = fault.causes[0].why is not None or node.id in sheet.part.traced
+    has_cause = fault.causes[0].why is not None
+    if question := sheet.part.unproven.get(node.id):
+        # A cause that gives the very number shows what a cell is, as far as its label leaves doubt.
+        is_named = fault.entry.sure >= (HINTED if len(fault.entry.values) == 1 else SURE)
+        is_settled = has_cause and is_named and question.quantity is node.quantity
+        return None if is_settled else question
+    is_explained = has_cause or node.id in sheet.part.traced
     if not is_explained and node.quantity.is_result and _is_absurd(fault):
         return Question(node.quantity, tuple(fault.entry.ranges()))
     return None

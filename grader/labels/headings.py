@@ -85,7 +85,8 @@ class Headings:
             return Heading((scalar.meaning,), scalar.units_nearby, sections)
         count = len({run.cells[position].number for position in run.pieces()[0]})
         is_direct = run.place(run.first) == scalar.place
-        is_distant = count > _LONGEST_LIST or (count > 1 and self._is_looked_up(run))
+        is_long = len(run.pieces()[0]) > _LONGEST_LIST and count > 2
+        is_distant = is_long or (count > 1 and self._is_looked_up(run))
         return Heading(
             (scalar.meaning,),
             scalar.units_nearby,

@@ -29,10 +29,10 @@ def unproven(solution: Solution) -> dict[str, Question]:
     for id, pick in solution.picks.items():
         if pick.fit in (Fit.INPUT, Fit.EXACT) or pick.candidate.quantity.keys.lenient:
             continue
-        if not _is_that_quantity(solution, pick):
-            found[id] = _question(pick)
-        elif doubtful := _unconfirmed_input(solution, pick):
+        if doubtful := _unconfirmed_input(solution, pick):
             found[id] = _question(doubtful)
+        elif not _is_that_quantity(solution, pick):
+            found[id] = _question(pick)
     return found
 
 
@@ -224,6 +224,7 @@ def _signs_of(sharing: Sharing, section: Section) -> Iterator[Range]:
             one.first.is_inner
             or one.repeats
             or one in feeding
+            or one in picked
             or not one.members.isdisjoint(sharing.taken)
         ):
             continue

@@ -165,7 +165,10 @@ class Candidates:
         if found or usual[0].stated_unit:
             return found
         texts = (t for t in _unusual(quantity) if abs(ratio / _scale(t, quantity) - 1) < limit)
-        return [self.in_unit(one, quantity, text, UNIT["unusual"]) for text in texts]
+        return [
+            self.in_unit(one, quantity, text, UNIT["bare_power" if text in _POWERS else "unusual"])
+            for text in texts
+        ]
 
     def in_unit(self, one: Range, quantity: Quantity, text: str, likelihood: float) -> Candidate:
         """In a unit that is not among its usual ones."""

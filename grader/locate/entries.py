@@ -127,13 +127,20 @@ def at_points(entry: Entry, points: list[int]) -> Entry:
 
 def single(entry: Entry) -> Entry:
     """A column that holds only one number, as that number."""
-    filled = [point for point, x in enumerate(entry.values) if x == x]
+    filled = [point for point, x in enumerate(entry.values) if not math.isnan(x)]
     return at_points(entry, filled[:1]) if len({entry.values[p] for p in filled}) == 1 else entry
+
+
+def middle(entry: Entry) -> Entry:
+    """Its median point alone."""
+    filled = [point for point, x in enumerate(entry.values) if not math.isnan(x)]
+    filled.sort(key=entry.values.__getitem__)
+    return at_points(entry, filled[len(filled) // 2 :][:1])
 
 
 def mean_of(repeats: tuple[Entry, ...]) -> Entry:
     def means(vectors: list[Vector]) -> Vector:
-        rows = [[x for x in row if x == x] for row in zip(*vectors, strict=True)]
+        rows = [[x for x in row if not math.isnan(x)] for row in zip(*vectors, strict=True)]
         return [sum(row) / len(row) if row else NAN for row in rows]
 
     return replace(

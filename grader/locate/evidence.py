@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cache
 
 from grader.graph.ranges import Range
 from grader.labels.meaning import SURE
@@ -19,6 +20,7 @@ _SAME_EXPONENT = 1e-4
 class Evidence:
     def __init__(self, inventory: Inventory) -> None:
         self.inventory = inventory
+        self.is_superseded = cache(self._is_superseded)
         self._inputs: dict[Range, dict[Range, float]] = {}
 
     def inputs_of(self, one: Range) -> dict[Range, float]:
@@ -103,6 +105,10 @@ class Evidence:
         together = LAYOUT["same_table" if len(one.nodes) > 1 else "same_list"]
         return together + LAYOUT["each_line_apart"] * min(apart, 2 * _FARTHEST_IN_A_LIST)
 
+    def closeness_in_layout(self, one: Range, assignment: Assignment) -> float:
+        nearness = self.nearness(one, assignment.anchor)
+        return LAYOUT["other_table"] if nearness is None else nearness
+
     def is_away(self, one: Range, assignment: Assignment) -> bool:
         """Whether it stands in another table than all the earlier results of its series."""
         picks = (pick for pick in assignment.picks.values() if pick.fit > Fit.INPUT)
@@ -110,7 +116,7 @@ class Evidence:
         is_apart = (self.inventory.apart(line, one) is None for line in lines)
         return len(one.nodes) > 1 and bool(lines) and all(is_apart)
 
-    def is_superseded(self, reading: Candidate, result: Range) -> bool:
+    def _is_superseded(self, reading: Candidate, result: Range) -> bool:
         """A reading that is written once holds until the same label comes again further down."""
         if not reading.quantity.keys.once or len(reading.range.nodes) > 1 or reading.sure < SURE:
             return False

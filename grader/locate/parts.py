@@ -5,10 +5,10 @@ from msgspec.structs import replace
 from grader.expressions.evaluation import evaluate
 from grader.graph.ranges import Range
 from grader.labels.meaning import SURE
-from grader.locate.assignment import Pick
+from grader.locate.assignment import Fit, Pick
 from grader.locate.audit import suspects, unproven
 from grader.locate.conversions import versions
-from grader.locate.entries import Entry, make_entry, single
+from grader.locate.entries import Entry, make_entry, middle, single
 from grader.locate.model import Part
 from grader.locate.search import Solution
 from grader.locate.supply import Supply
@@ -44,6 +44,8 @@ def part_of(solution: Solution, id: str, base: Part | None, spoken_for: set[Rang
         else:
             found = [candidate.entry()]
         if name not in section.per_point:
+            if quantity.keys.tabulated and quantity.is_given and not _is_used_by_row(solution, name):
+                found = [middle(entry) for entry in found]
             found = [single(entry) for entry in found]
             if len(found[0].values) > 1 and not quantity.formula and not quantity.is_uncertainty:
                 sources.add(name)  # it differs by row, so it is a reading here
@@ -84,6 +86,15 @@ def _is_a_slip_of_one_formula(solution: Solution, pick: Pick) -> bool:
     labelled = (c for one in candidates.labelled(quantity.id, 1) for c in candidates.of(one, quantity))
     is_stated = any(abs(other.typical / wanted - 1) < _SAME_VALUE for other in labelled)
     return is_stated or candidate.sure < SURE
+
+
+def _is_used_by_row(solution: Solution, id: str) -> bool:
+    """A temperature may be noted in each row, and the properties looked up only once."""
+    upstream = Supply(solution.scope).relations.upstream
+    results = [p for name, p in solution.picks.items() if id in upstream[name]]
+    if any(len(p.candidate.values) > 1 and p.candidate.quantity.accept for p in results):
+        return True
+    return solution.picks[id].is_followed and all(p.fit != Fit.PROPORTIONAL for p in results)
 
 
 def _is_accepted(solution: Solution, pick: Pick) -> bool:

@@ -93,7 +93,8 @@ class Relations:
                 base = Chain(self.section, given)
                 nudged = [x * (1 + _NUDGE) for x in base[name]]
                 moved = Chain(self.section, {**given, name: nudged})[result][0]
-                found.append((moved / (base[result][0] or math.nan) - 1) / _NUDGE)
+                ratio = moved / (base[result][0] or math.nan)
+                found.append(math.log(ratio, 1 + _NUDGE) if ratio > 0 else math.nan)
             self._exponents[result, name] = tuple(found)
         return self._exponents[result, name]
 

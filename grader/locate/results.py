@@ -27,6 +27,8 @@ _TELLING_DIGITS = 3.2
 _NO_AGREEMENT = Agreement(Fit.NONE)
 _FULL_DIGITS = 2.3
 _OTHER_LABEL = 0.15
+_CONVINCING = 3.0
+_MOST_SHAPES = 12
 _WINDOW = 0.06
 _MOST_OMISSIONS = 14
 
@@ -41,6 +43,8 @@ class ResultOptions:
         self.upstream = supply.relations.upstream[quantity.id]
         self._required = self.candidates.rubric.required[self.scope.section.id]
         self.claim = CLAIM["required" if quantity.id in self._required else "optional"]
+        readings = self.scope.section.readings.values()
+        self._given_once = [q.id for q in readings if q.keys.once and q.id in self.upstream]
         self.is_mapped = quantity.id in self.candidates.mapped
         self.ranges = self.scope.free_ranges(quantity)
         named = self.candidates.labelled(quantity.id, self.size)
@@ -108,10 +112,10 @@ class ResultOptions:
         explained = {self._range_of(one) for one in found if one.score > start.score}
         for one in dict.fromkeys((*self.named, *doubtful)):
             if one not in explained and self.scope.is_free(one, quantity, start):
-                found += self._not_following(start, traced.get(one) or predictions, one, given)
+                found += self._not_following(start, self._usable(one, traced.get(one, [])) or self._usable(one, predictions), one, given)
             elif one in self.named and one not in by_labels and lacking and self.size > 1:
                 # Its formula may have taken another series' reading.
-                found += self._not_following(start, predictions, one, given)
+                found += self._not_following(start, self._usable(one, predictions), one, given)
         return nlargest(_MOST_OPTIONS, found, key=lambda one: one.score)
 
     def _traced(self, start: Assignment, ranges: list[Range]) -> dict[Range, list[Prediction]]:
@@ -146,7 +150,9 @@ class ResultOptions:
     def _has_exact(self, found: list[Assignment]) -> bool:
         picks = (one.picks[self.quantity.id] for one in found)
         return any(
-            pick.fit >= Fit.KNOWN_SLIP and (self.size == 1 or not pick.candidate.range.is_constant)
+            pick.fit >= Fit.KNOWN_SLIP
+            and not pick.candidate.is_unusual
+            and (pick.gain > _CONVINCING if self.size == 1 else not pick.candidate.range.is_constant)
             for pick in picks
         )
 
@@ -190,7 +196,7 @@ class ResultOptions:
 
     def _computed(self, given: list[Range]) -> Iterator[Range]:
         """The ranges whose formulas take what the quantity follows from, as far as that is known."""
-        is_summary = self.size == 1 < self.scope.size and any(len(one.nodes) > 1 for one in given)
+        is_summary = self.size == 1 < self.scope.size and bool(self.upstream & self.scope.section.per_point)
         is_constant = self.size == 1 < self.scope.size and not is_summary
         for one in self.ranges if self.is_mapped or not is_constant else ():
             if not one.has_formulas or (is_summary and not one.first.aggregates):
@@ -213,6 +219,8 @@ class ResultOptions:
                 if math.isnan(ratio) or not self._may_take(one, prediction):
                     continue
                 for candidate in self.candidates.scaled_by(one, self.quantity, ratio):
+                    if candidate.is_unusual and one in value.shown:
+                        continue
                     steps = self.candidates.steps(candidate)
                     agreed = fit_of(candidate, steps, value, form.tolerance)
                     fit = agreed.fit
@@ -228,7 +236,13 @@ class ResultOptions:
             holders = assignment.holders(one)
             if any(not p.is_confirmed and assignment.values[p.candidate.quantity.id].vector is not p.expected for p in holders):
                 return False
+        if self._is_superseded(one, assignment):
+            return False
         return self.scope.is_free(one, self.quantity, assignment, True)
+
+    def _is_superseded(self, one: Range, assignment: Assignment) -> bool:
+        inputs = (assignment.picks.get(id) for id in self._given_once)
+        return any(pick and self.evidence.is_superseded(pick.candidate, one) for pick in inputs)
 
     def _near(self, value: Value) -> Iterable[Range]:
         if self.size > 1:
@@ -241,17 +255,23 @@ class ResultOptions:
             found += self._by_number[low:high]
         return dict.fromkeys(found)
 
+    def _usable(self, one: Range, predictions: list[Prediction]) -> list[Prediction]:
+        """Those that a range may be held against, the likeliest first."""
+        found = [
+            prediction
+            for prediction in predictions
+            if not prediction.value.is_slip
+            and self.scope.is_free(one, self.quantity, prediction.assignment)
+            and not self._is_superseded(one, prediction.assignment)
+        ]
+        closeness_in_layout = self.evidence.closeness_in_layout
+        return sorted(found, key=lambda p: -p.assignment.score - closeness_in_layout(one, p.assignment))
+
     def _not_following(
-        self, start: Assignment, predictions: list[Prediction], one: Range, given: list[Range]
+        self, start: Assignment, usable: list[Prediction], one: Range, given: list[Range]
     ) -> Iterator[Assignment]:
         """A range that a label, a formula or its shape speaks for, though its numbers are off."""
-        usable = [
-            p
-            for p in predictions
-            if not p.value.is_slip and self.scope.is_free(one, self.quantity, p.assignment)
-        ]
-        usable.sort(key=lambda prediction: -prediction.assignment.score)
-        shaped = (p for p in usable if self.size > 1 and self._is_proportional(one, p.value))
+        shaped = (p for p in usable[:_MOST_SHAPES] if self.size > 1 and self._is_proportional(one, p.value))
         if best := next(shaped, None):
             yield from self._in_likely_units(
                 start, best.assignment, one, Fit.PROPORTIONAL, best.value
@@ -319,11 +339,6 @@ class ResultOptions:
             gain += weight + NUMBERS["each_digit"] * digits
             gain += FORMULA["foreign"] * (share == 0 and digits < _TELLING_DIGITS + 1)
             gain += LAYOUT["away_from_its_results"] * self.evidence.is_away(one, assignment)
-            gain += LAYOUT["superseded"] * any(
-                self.evidence.is_superseded(p.candidate, one)
-                for id, p in assignment.picks.items()
-                if id not in start.picks
-            )
         else:
             gain += self._doubtful_gain(assignment, candidate, fit, value, share)
             if nearness is None and share is None and fit == Fit.NONE:
@@ -370,7 +385,7 @@ class ResultOptions:
             gain += NUMBERS["lenient_mismatch"]
         if share == 0:
             gain += FORMULA["foreign"]
-        elif candidate.sure < HINTED or self.quantity.keys.lenient:
+        elif candidate.sure < (SURE if self.quantity.keys.lenient else HINTED):
             is_strange = self.evidence.has_stranger(candidate.range, assignment, self.upstream)
             gain += FORMULA["stranger"] * is_strange
         elif fit == Fit.NONE and self.size > 1:

@@ -113,7 +113,8 @@ class Scope:
         if len(one.nodes) > 1 or (is_summary and one.first.aggregates):
             return True
         inventory = self.candidates.inventory
-        is_in_a_column = self.size > 1 and inventory.headings[one].is_distant
+        heading = inventory.headings[one]
+        is_in_a_column = self.size > 1 and (heading.is_distant or heading.length >= max(self.size, 4))
         return not is_in_a_column and not inventory.is_in_a_line(one)
 
     def _may_be_both(self, one: Range, quantity: Quantity, assignment: Assignment) -> bool:

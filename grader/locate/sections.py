@@ -19,6 +19,7 @@ from grader.rubric.model import Section
 
 _MOST_VARIANTS = 30
 _LIKE_ENOUGH = 0.3
+_COARSE = 0.02
 
 
 class Sharing:
@@ -52,22 +53,19 @@ class Sharing:
                     self._take(settled[1])
 
     def return_borrowed(self) -> None:
-        """A temperature that a calculation is consistent with is not also that of a series."""
+        """A number that a series has by its label alone goes to a calculation that uses it."""
         cases = [case for found in self.found.values() for case in found]
         theirs = {
             pick.candidate.range
             for case in cases
             for pick in case.picks.values()
-            if case.scope.section.keys.variants and _is_looked_up_by(pick)
+            if case.scope.section.keys.variants and (_is_looked_up_by(pick) or not _is_borrowed(pick))
         }
         for id, (main, *variants) in self.found.items():
             for name, pick in main.picks.items() if main.scope.section.is_series else ():
-                is_own = pick.is_traced or pick.candidate.sure == CERTAIN
-                if _is_looked_up_by(pick) and pick.candidate.range in theirs and not is_own:
-                    self.found[id] = [
-                        replace(main, assignment=main.assignment.without(name)),
-                        *variants,
-                    ]
+                if _is_borrowed(pick) and pick.candidate.range in theirs:
+                    main = replace(main, assignment=main.assignment.without(name))
+                    self.found[id] = [main, *variants]
 
     def _settle(self, sections: list[Section]) -> None:
         tried: dict[Section, dict[int, Solution | None]] = {section: {} for section in sections}
@@ -295,7 +293,7 @@ class Sharing:
             own = pick.candidate.range
             for one in self.inventory.by_size[1]:
                 if (one.is_typed or own in self.evidence.inputs_of(one)) and is_copy(one, own):
-                    is_read = one.is_typed and one.first in self.inventory.fed
+                    is_read = one.is_typed and (one.first in self.inventory.fed or one.rounding > _COARSE)
                     if not is_read and (
                         not one.is_typed or self.inventory.apart(one, own) not in (1, 2)
                     ):
@@ -329,10 +327,13 @@ class Sharing:
             pick.candidate.range
             for pick in case.picks.values()
             if pick.is_traced or pick.candidate.quantity.section == case.scope.section.id
+            if not (case.scope.section.is_series and _is_borrowed(pick))
         ]
         self.taken.update(*(one.members for one in own))
         if case.scope.section.is_series:
-            self._constants |= case.assignment.used - self.taken
+            picks = (p for p in case.picks.values() if not p.candidate.quantity.is_uncertainty)
+            used = (pick.candidate.range for pick in picks)
+            self._constants |= {node for one in used for node in one.members} - self.taken
         self._taken_alone.update(one.first for one in own if len(one.nodes) == 1)
         lines = [one for one in own if len(one.nodes) > 1 and not one.is_constant]
         for other in self.inventory.by_size[case.scope.size] if lines else ():
@@ -345,6 +346,13 @@ class Sharing:
 
 def _is_looked_up_by(pick: Pick) -> bool:
     return pick.candidate.quantity.keys.tabulated and pick.candidate.quantity.is_given
+
+
+def _is_borrowed(pick: Pick) -> bool:
+    """A single number that nothing but its label speaks for."""
+    is_lone = len(pick.candidate.range.nodes) == 1 and not pick.candidate.quantity.keys.reading
+    is_used = pick.is_traced or (pick.is_followed and not _is_looked_up_by(pick))
+    return is_lone and pick.fit == Fit.INPUT and not is_used and pick.candidate.sure != CERTAIN
 
 
 def _is_convincing(solution: Solution) -> bool:

@@ -27,7 +27,7 @@ Offer = tuple[Candidate, float, bool]
 Offers = Callable[[Quantity, Assignment], list[Offer]]
 
 _MOST_LABELLED, _MOST_READ, _MOST_UNLABELLED = 3, 4, 12
-_FEW_COMBINATIONS, _MOST_COMBINATIONS = 8, 160
+_FEW_COMBINATIONS, _MOST_COMBINATIONS = 10, 160
 _MOST_FOR_OTHER_FORMS = 3
 _NAMED = 0.9
 _HOPELESS = -5.5
@@ -238,15 +238,7 @@ class Supply:
             low, high = (evaluate(tree, values)[0] for tree in accept)
             x = assignment.values[id].vector[0]
             is_inside = low * (1 - _ACCEPTED_ROUNDING) <= x <= high * (1 + _ACCEPTED_ROUNDING)
-            # The 2 of a formula is a factor, though 2 mPa·s is a viscosity.
-            is_factor = pick.candidate.range.first.is_inner and _is_a_digit(
-                pick.candidate.range.typical
-            )
-            verdicts.append(
-                NUMBERS["consistent"]
-                if is_inside
-                else NUMBERS["inconsistent"] * (1 + 3 * is_factor)
-            )
+            verdicts.append(NUMBERS["consistent" if is_inside else "inconsistent"])
         return min(verdicts, default=0.0)
 
     def _likeliest(self, name: str, assignment: Assignment) -> Vector:
@@ -275,6 +267,9 @@ class Supply:
             return
         if quantity.id in self.candidates.fixed and one.first.is_inner and not is_read:
             return
+        # The 2 of a formula is a factor, though 2 mPa·s is a viscosity.
+        if quantity.keys.tabulated and one.first.is_inner and one.typical in range(2, 10):
+            return
         is_constant = quantity.id not in self.section.per_point
         heading = self.candidates.inventory.headings[one]
         if (
@@ -299,6 +294,8 @@ class Supply:
             )
             if is_constant and not is_steady and not is_named:
                 return
+            if one.first.is_inner and is_read and candidate.typical == quantity.value:
+                continue  # the rubric gives the same
             is_plain = candidate.sure >= max(SURE, candidate.meaning.best) and self.candidates.inventory.headings[one].is_direct
             if quantity.value is not None and not (is_read or is_plain or len(one.nodes) > 1):
                 return
@@ -354,17 +351,20 @@ class Supply:
             if key not in self._read:
                 expected = self.relations.exponents(result.id, quantity.id)
                 is_constant = quantity.id not in self.section.per_point
-                read = [
-                    offer
-                    for other, exponent in self.evidence.inputs_of(one).items()
-                    if (suits(exponent, expected) or (other.first.is_inner and is_constant))
-                    and self.candidates.may_be(other, quantity)
-                    for offer in self.offers_of(other, quantity, is_read=True)
-                ]
-                ranges = {candidate.range for candidate, _, _ in read}
+                suiting: list[Offer] = []
+                others: list[Offer] = []
+                for other, exponent in self.evidence.inputs_of(one).items():
+                    is_suited = suits(exponent, expected)
+                    # A constant that is typed twice has a part of its exponent in each place.
+                    is_retyped = other.first.is_inner and is_constant
+                    if (is_suited or is_retyped) and self.candidates.may_be(other, quantity):
+                        (suiting if is_suited else others).extend(self.offers_of(other, quantity, True))
+                read = _best(suiting, _MOST_READ)
+                read += _best(others, _MOST_READ - len(read))
+                ranges = {candidate.range for candidate, _, _ in (*suiting, *others)}
                 named = [o for o in self.labelled(quantity) if o[0].range not in ranges]
-                is_retyped = all(other.first.is_inner for other in ranges)
-                self._read[key] = _best(read, _MOST_READ) + named[: 2 * is_retyped]
+                is_hidden = all(other.first.is_inner for other in ranges)
+                self._read[key] = read + named[:2] if is_hidden else read
             return self._read[key]
 
         return offers
@@ -398,10 +398,6 @@ class Supply:
 
 def no_offers(quantity: Quantity, assignment: Assignment) -> list[Offer]:
     return []
-
-
-def _is_a_digit(number: float) -> bool:
-    return number in range(1, 11)
 
 
 def _best(offers: list[Offer], count: int) -> list[Offer]:

@@ -8,19 +8,20 @@ from functools import cached_property
 from grader.expressions.evaluation import NAN, Vector, at, known
 from grader.expressions.fitting import bounded_least_squares
 from grader.graph.ranges import Range
-from grader.labels.meaning import HINTED
+from grader.labels.meaning import HINTED, SURE
 from grader.locate.agreement import agreement, closeness, ratio_of
 from grader.locate.assignment import Assignment, Fit, Pick, Value
 from grader.locate.candidates import Candidate
 from grader.locate.supply import Supply
-from grader.locate.weights import CLAIM, FORMULA, LAYOUT, NUMBERS, SIZE, UNIT
+from grader.locate.weights import CLAIM, FORMULA, LABEL, LAYOUT, NUMBERS, SIZE, UNIT
 from grader.rubric.chain import Chain
 from grader.rubric.model import Quantity
 
 _SMALLEST_SHARE, _LARGEST_SHARE = 2e-5, 0.8
 _LEAST_BEND, _BEND_SLACK = 2e-5, 0.03
 _LAW_TOLERANCE = 0.004
-_LEAST_GAIN = -2.5
+_LEAST_GAIN = -5.6
+_MOST_OPTIONS = 4
 
 
 class UncertaintyOptions:
@@ -45,7 +46,7 @@ class UncertaintyOptions:
         is_forced = self.quantity.id in self.candidates.mapped
         if not is_forced:
             yield self.start
-        for gain, pick, values in self.ranked()[:3]:
+        for gain, pick, values in self.ranked()[:_MOST_OPTIONS]:
             if is_forced or gain > (_LEAST_GAIN if self.claim == CLAIM["required"] else 0):
                 yield self.start.giving_up(pick.candidate.range).with_pick(
                     pick, Value(values, self._slack(pick), (pick.candidate.range,)), gain
@@ -180,10 +181,11 @@ class UncertaintyOptions:
             fit = Fit.NONE  # near what the defaults give, by chance
         share = self.evidence.share_used(one, self._readings())
         is_plausible = _SMALLEST_SHARE < abs(ratio_of(values, base)) < _LARGEST_SHARE
+        is_whole = len(one.filled) >= sum(not math.isnan(x) for x in base)
         if share is not None:
             shape = self._bend(one)
         else:
-            shape = self._follows_the_law(values, steps, base) if is_plausible else 0.0
+            shape = self._follows_the_law(values, steps, base) if is_plausible and is_whole else 0.0
         gain += max(shape * is_plausible, NUMBERS["exact"] * (fit >= Fit.NEARLY))
         gain += (
             SIZE["close"] * closeness(values, predicted)
@@ -197,8 +199,12 @@ class UncertaintyOptions:
             gain += FORMULA["multiple"] * self.evidence.is_multiple(one)
             if candidate.sure < HINTED and fit < Fit.NEARLY:
                 gain += FORMULA["stranger"] * self.evidence.has_stranger(one, self.start, upstream)
-        elif nearness is None and fit < Fit.NEARLY and not shape:
-            gain += LAYOUT["other_table"]
+        elif nearness is None and fit < Fit.NEARLY:
+            gain += LAYOUT["other_table"] / (2 if candidate.sure >= SURE or shape else 1)
+        gain += CLAIM["mixed_formulas"] * (not one.has_formulas) * (1 - len(one.filled) / len(one.nodes))
+        gain += FORMULA["takes_an_uncertainty"] * self._takes_an_uncertainty(one)
+        if shape > FORMULA["one_term"]:
+            gain -= LABEL["outweighed"] * min(candidate.evidence, 0.0)
         is_traced = bool(share) and is_plausible and shape > FORMULA["one_term"]
         if (
             self.claim == CLAIM["optional"]
@@ -212,6 +218,13 @@ class UncertaintyOptions:
     @cached_property
     def _predicted(self) -> Vector:
         return self.chain.step(self.quantity)
+
+    def _takes_an_uncertainty(self, one: Range) -> bool:
+        """Whether its formula takes that of one of the quantity's calculated inputs."""
+        spreads = (self.section.uncertainties.get(id) for id in self.base.inputs)
+        picks = (self.start.picks.get(spread.id) for spread in spreads if spread)
+        inputs = self.evidence.inputs_of(one)
+        return any(p and p.fit > Fit.INPUT and p.candidate.range in inputs for p in picks)
 
     def _absolute(self, candidate: Candidate, base: Vector) -> Vector:
         if not candidate.is_relative or len(base) not in (1, len(candidate.values)):
