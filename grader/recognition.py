@@ -1,26 +1,24 @@
 """Tell which lab a workbook holds, if any."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 from grader.errors import LabgradeError, UnreadableError
+from grader.graph.tracing import Graph
 from grader.labels.meaning import SURE
-from grader.labels.vocabulary import vocabulary
+from grader.likelihood import worth_a_search
 from grader.locate import Attempt
 from grader.locate.assignment import Fit
+from grader.locate.effort import A_SEARCH, UTMOST
 from grader.locate.model import Doubt, Submission
 from grader.locate.physics import relations
 from grader.locate.search import Solution
 from grader.messages import Message
-from grader.rubric.load import load_rubric, shipped
+from grader.rubric.load import shipped
 from grader.rubric.model import Rubric
 from grader.rubric.settings import with_settings
 from grader.sheets.model import Workbook
-from rubrics import COMMONEST
 
-_MOST_TEXTS = 400
-_SUITS_WELL = 13
-_HEAD_START = 1.4
 _NEAR_TIE = 0.8
 _MOST_POINTS = 0.5
 _SAME_RIG = 0.1
@@ -35,10 +33,11 @@ def recognise(
     """Read the workbook by the given rubric, or by the shipped one that explains most of it."""
     attempts: list[Attempt] = []
     refusals: list[LabgradeError] = []
-    labs = [rubric] if rubric else _likeliest_first(workbook)
-    for lab in labs:
+    graph, is_named = Graph(workbook), bool(rubric or settings or mapping)
+    labs = [(rubric, A_SEARCH)] if rubric else worth_a_search(workbook, is_named)
+    for lab, limit in labs:
         try:
-            attempts.append(Attempt(workbook, with_settings(lab, settings), mapping))
+            attempts.append(Attempt(graph, with_settings(lab, settings), mapping, UTMOST if mapping else limit))
         except LabgradeError as error:
             refusals.append(error)
             continue
@@ -47,7 +46,6 @@ def recognise(
             break
     if not attempts:
         raise refusals[0]
-    is_named = bool(rubric or settings or mapping)
     for attempt in attempts:
         attempt.finish()
     attempts = [
@@ -78,24 +76,6 @@ def _leaves_no_doubt(attempt: Attempt) -> bool:
     if not any(one.scope.section.is_series for one in shown):
         return 2 * len(shown) > len(attempt.rubric.worked)
     return any(len(_following(one)) > 2 for one in shown if one.scope.section.is_series)
-
-
-def _likeliest_first(workbook: Workbook) -> Iterator[Rubric]:
-    """By the words of the workbook, unless they already suit the commonest lab."""
-    cells = (cell for sheet in workbook.sheets for cell in sheet.cells.values())
-    texts = list(dict.fromkeys(cell.text for cell in cells if cell.kind == "text"))[:_MOST_TEXTS]
-
-    def suitability(lab: str) -> float:
-        rubric = load_rubric(lab)
-        meanings = [vocabulary(rubric).meaning(text) for text in texts]
-        named = {meaning.likeliest for meaning in meanings if meaning.best >= SURE}
-        sections = {id for meaning in meanings for id in meaning.sections}
-        return len(named) * (1 + len(sections)) / (1 + len(rubric.sections))
-
-    labs = sorted(shipped(), key=lambda lab: lab != COMMONEST)
-    if suitability(COMMONEST) < _SUITS_WELL:
-        labs.sort(key=lambda lab: -suitability(lab) * (_HEAD_START if lab == COMMONEST else 1))
-    return map(load_rubric, labs)
 
 
 def _has_the_dimensions(solution: Solution) -> bool:

@@ -21,10 +21,8 @@ def bounded_least_squares(
             zip(free, _least_squares([[row[k] for k in free] for row in rows], rest), strict=True)
         )
         values = [min(max(solved.get(k, low), low), high) for k, (low, high) in enumerate(limits)]
-        residual = sum(
-            (sum(a * x for a, x in zip(row, values, strict=True)) - y) ** 2
-            for row, y in zip(rows, wanted, strict=True)
-        )
+        fitted = (sum(a * x for a, x in zip(row, values, strict=True)) for row in rows)
+        residual = math.hypot(*(x - y for x, y in zip(fitted, wanted, strict=True)))
         best = min(best, (residual, values))
         if values == list(solved.values()):
             break  # no limit is in the way

@@ -12,6 +12,7 @@ _UNIT_START = re.compile(r"[\s,/_]+|(?=[°℃℉%])")
 _STATEMENT = re.compile(
     r"(?<=\S)\s+(?:for |dla |przy |at )?\S{1,4}\s*=\s*\d[\d.,]*\s*[^\s,;]*(?=,|$)"
 )
+_DEFINITION = re.compile(r"^([^\W\d]\w{0,3})\s*=\s*\d+[·*]?π[^\[\s]*")
 _POWER_OF_TEN = re.compile(r"(?<=[^\s\[(])\s*[·×*x]\s*10(?:\^\(?([-−]?\d{1,2})\)?|(⁻?[²³⁴⁵⁶⁷⁸⁹]))")
 # Each text matches in one way only, or a blank to fill in, "t ______", would take years.
 _LONE_LETTERS = re.compile(r"[^\W\d](?:\d?(?:[\s_]++[^\W\d]|[\s_]+_(?![\s_]))\d?+)+|h1\s*-\s*h2")
@@ -35,6 +36,7 @@ def splits(label: str) -> tuple[Split, ...]:
     text = _NUMBERING.sub("", " ".join(label[:200].split())).strip(" :=")
     text = _BRACKETS.sub(lambda match: " " if re.search(r"=|±\s*\d", match[0]) else match[0], text)
     text = _STATEMENT.sub("", text).strip()
+    text = _DEFINITION.sub(r"\1", text)
     if power := _POWER_OF_TEN.search(text):
         exponent = -abs(int(unicodedata.normalize("NFKC", power[1] or power[2]).replace("−", "-")))
         found = _splits(text[: power.start()] + text[power.end() :])

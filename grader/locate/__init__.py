@@ -1,35 +1,39 @@
 """Cells in, and out comes which quantity stands where, in which unit, and how surely."""
 
+import sys
 from collections.abc import Mapping
 
+from grader.graph.tracing import Graph
 from grader.locate.abandoned import working_sheets
 from grader.locate.audit import doubts
 from grader.locate.candidates import Candidates
+from grader.locate.effort import Effort
 from grader.locate.evidence import Evidence
 from grader.locate.inventory import Inventory
 from grader.locate.mapping import apply_map, check_obeyed, read_map
-from grader.locate.model import Part, Submission
+from grader.locate.model import Doubt, Part, Submission
 from grader.locate.parts import part_of
 from grader.locate.search import Solution
 from grader.locate.sections import Sharing
+from grader.messages import Message
 from grader.rubric.model import Rubric
-from grader.sheets.model import Workbook
 
 
 class Attempt:
     """A workbook read as one lab. Only the attempt that is kept is audited."""
 
-    def __init__(self, workbook: Workbook, rubric: Rubric, mapping: Mapping[str, str]) -> None:
-        self.workbook, self.rubric = workbook, rubric
+    def __init__(self, graph: Graph, rubric: Rubric, mapping: Mapping[str, str], limit: int) -> None:
+        workbook = graph.workbook
+        self.workbook, self.rubric, self._effort = workbook, rubric, Effort(limit)
         mapped = read_map(rubric, workbook, mapping)
         has_twins = any(section.is_linked for section in rubric.worked)
         sheets, self._ignored, self._doubts = working_sheets(
             workbook, {one.area.sheet for one in mapped}, has_twins
         )
-        inventory = Inventory(workbook, sheets, rubric)
+        inventory = Inventory(graph, sheets, rubric)
         candidates = {section.id: Candidates(inventory, section) for section in rubric.worked}
         apply_map(inventory, candidates, mapped)
-        self._sharing = Sharing(candidates, Evidence(inventory))
+        self._sharing = Sharing(candidates, Evidence(inventory), self._effort)
         self.found = self._sharing.found
         self._mapped = mapped
         # What stands before the last series in the rubric may be needed by it.
@@ -53,6 +57,8 @@ class Attempt:
         return [cases[0] for cases in self.found.values()]
 
     def submission(self) -> Submission:
+        is_cut_short = self._effort.is_exhausted
+        self._effort.limit = sys.maxsize  # the audit is never cut short
         cases = [case for found in self.found.values() for case in found]
         spoken_for = {pick.candidate.range for case in cases for pick in case.picks.values()}
         parts: list[Part] = []
@@ -63,4 +69,6 @@ class Attempt:
                 parts.append(part_of(case, id, base, spoken_for))
                 base = base or parts[-1]
         found = [*self._doubts, *doubts(self._sharing)]
+        if is_cut_short:
+            found.insert(0, Doubt("", "", Message("review.cut-short")))
         return Submission(self.workbook, parts, found, self._ignored)

@@ -20,6 +20,7 @@ from grader.rubric.model import Quantity, Section
 from grader.sheets.addresses import address, ranges
 
 _NEAR = 0.6
+_NAMED = 0.9
 _FEWEST_SIGNS = 3
 
 
@@ -53,6 +54,9 @@ def _is_that_quantity(solution: Solution, pick: Pick) -> bool:
         return True
     if candidate.sure >= max(SURE, candidate.meaning.best) and pick.is_traced:
         return True
+    is_bare = pick.fit == Fit.NONE and not (pick.is_traced or pick.is_followed)
+    if is_bare and candidate.sure < _NAMED and pick.expected is not None:
+        return False
     own = candidate.range
     alike = (
         one

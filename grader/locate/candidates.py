@@ -52,6 +52,10 @@ class Candidate:
         return not self.stated_unit and self.unit not in self.quantity.usual_units
 
     @property
+    def is_bare_power(self) -> bool:
+        return self.unit in _POWERS
+
+    @property
     def is_relative(self) -> bool:
         is_share = self.meaning.relative or self.range.first.cell.unit in ("1", "%")
         has_unit = self.quantity.unit.dimension != NONE and self.stated_unit not in ("", "%", "1")

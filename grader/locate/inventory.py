@@ -22,7 +22,7 @@ from grader.labels.runs import Run, is_numbering
 from grader.labels.words import INDEX
 from grader.rubric.model import Rubric
 from grader.sheets.addresses import Place
-from grader.sheets.model import Cell, Sheet, Workbook
+from grader.sheets.model import Cell, Sheet
 from grader.units import readings
 
 _MOST_TABLES = 24
@@ -31,10 +31,10 @@ _MINUTE, _SECOND = readings("min")[0], readings("s")[0]
 
 
 class Inventory:
-    def __init__(self, workbook: Workbook, sheets: list[Sheet], rubric: Rubric) -> None:
-        self.workbook, self.rubric = workbook, rubric
+    def __init__(self, graph: Graph, sheets: list[Sheet], rubric: Rubric) -> None:
+        workbook = graph.workbook
+        self.graph, self.workbook, self.rubric = graph, workbook, rubric
         self.sheets = {sheet.name: without_logs(sheet) for sheet in sheets}
-        self.graph = Graph(workbook)
         self.exponents = ExponentTable()
         self.labels = Headings(workbook, list(self.sheets.values()), rubric)
         self.headings: dict[Range, Heading] = {}

@@ -74,8 +74,7 @@ def _is_a_slip_of_one_formula(solution: Solution, pick: Pick) -> bool:
     if not pick.is_followed or candidate.range.varies:
         return False
     if quantity.accept:
-        node = candidate.range.first
-        is_hidden = node.is_inner and candidate.sure < SURE and bool(wanted or node.sources)
+        is_hidden = candidate.range.first.is_inner and candidate.sure < SURE
         return is_hidden and not _is_accepted(solution, pick)
     if not wanted:
         return False
@@ -101,7 +100,7 @@ def _is_accepted(solution: Solution, pick: Pick) -> bool:
     values = {id: value.vector for id, value in solution.assignment.values.items()}
     chain = Chain(solution.scope.section, solution.scope.candidates.fixed | values)
     low, high = (evaluate(tree, chain)[0] for tree in pick.candidate.quantity.accept or ())
-    return not pick.candidate.typical < low * 0.9 and not pick.candidate.typical > high * 1.1
+    return not pick.candidate.typical < low and not pick.candidate.typical > high
 
 
 def _alternatives(solution: Solution, id: str, spoken_for: set[Range]) -> list[Entry]:

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from heapq import nlargest
 from itertools import combinations
@@ -47,6 +47,7 @@ class ResultOptions:
         self._given_once = [q.id for q in readings if q.keys.once and q.id in self.upstream]
         self.is_mapped = quantity.id in self.candidates.mapped
         self.ranges = self.scope.free_ranges(quantity)
+        self.scope.spend(len(self.candidates.inventory.by_size[self.size]))
         named = self.candidates.labelled(quantity.id, self.size)
         self.named = [one for one in named if one in self.ranges]
         self._known: dict[object, tuple[Assignment, list[Assignment]]] = {}
@@ -214,12 +215,14 @@ class ResultOptions:
         found: list[Assignment] = []
         for prediction in predictions:
             assignment, value, form = prediction
-            for one in [only] if only else self._near(value):
+            ranges = [only] if only else self._near(value)
+            self.scope.spend(1 + len(ranges) // 2)
+            for one in ranges:
                 ratio = rough_ratio(one, value.vector)
                 if math.isnan(ratio) or not self._may_take(one, prediction):
                     continue
                 for candidate in self.candidates.scaled_by(one, self.quantity, ratio):
-                    if candidate.is_unusual and one in value.shown:
+                    if candidate.is_unusual and not self._may_be_unusual(candidate, assignment):
                         continue
                     steps = self.candidates.steps(candidate)
                     agreed = fit_of(candidate, steps, value, form.tolerance)
@@ -229,6 +232,11 @@ class ResultOptions:
                         found.append(self._taken(start, assignment, candidate, fit, value, agreed))
         return [one for one in found if one.picks[self.quantity.id].is_telling]
 
+    def _may_be_unusual(self, candidate: Candidate, assignment: Assignment) -> bool:
+        """Some power of ten makes nearly any lone number fit."""
+        is_a_guess = self.size == 1 and candidate.is_bare_power and candidate.sure < SURE
+        return not is_a_guess and not assignment.holders(candidate.range)
+
     def _may_take(self, one: Range, prediction: Prediction) -> bool:
         """A range proves nothing by agreeing with itself, unless it is known to be right."""
         assignment, value, _ = prediction
@@ -236,7 +244,8 @@ class ResultOptions:
             holders = assignment.holders(one)
             if any(not p.is_confirmed and assignment.values[p.candidate.quantity.id].vector is not p.expected for p in holders):
                 return False
-        if self._is_superseded(one, assignment):
+        own_digits = (r.first.place == one.first.place and r.first.is_inner and r.numbers == one.numbers for r in value.shown if r is not one)
+        if any(own_digits) or self._is_superseded(one, assignment):
             return False
         return self.scope.is_free(one, self.quantity, assignment, True)
 
@@ -244,7 +253,7 @@ class ResultOptions:
         inputs = (assignment.picks.get(id) for id in self._given_once)
         return any(pick and self.evidence.is_superseded(pick.candidate, one) for pick in inputs)
 
-    def _near(self, value: Value) -> Iterable[Range]:
+    def _near(self, value: Value) -> Collection[Range]:
         if self.size > 1:
             return self.ranges
         found = list(self.named)
@@ -271,6 +280,7 @@ class ResultOptions:
         self, start: Assignment, usable: list[Prediction], one: Range, given: list[Range]
     ) -> Iterator[Assignment]:
         """A range that a label, a formula or its shape speaks for, though its numbers are off."""
+        self.scope.spend(10)
         shaped = (p for p in usable[:_MOST_SHAPES] if self.size > 1 and self._is_proportional(one, p.value))
         if best := next(shaped, None):
             yield from self._in_likely_units(
@@ -317,6 +327,7 @@ class ResultOptions:
         value: Value,
         agreed: Agreement = _NO_AGREEMENT,
     ) -> Assignment:
+        self.scope.spend(20)
         one, digits = candidate.range, agreed.digits
         share = self.evidence.share_used(one, value.shown)
         nearness = self.evidence.nearness(one, assignment.anchor)

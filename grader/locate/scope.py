@@ -9,10 +9,12 @@ from grader.graph.ranges import Range
 from grader.labels.meaning import HINTED, SURE
 from grader.locate.assignment import Assignment, Fit, Pick, Value
 from grader.locate.candidates import Candidate, Candidates
+from grader.locate.effort import Effort
 from grader.locate.evidence import Evidence
 from grader.locate.physics import relations
 from grader.rubric.model import Quantity, Section
 
+_POINTS_PER_STEP = 40
 _EMPTY = Assignment()
 
 
@@ -20,6 +22,7 @@ _EMPTY = Assignment()
 class Scope:
     candidates: Candidates
     evidence: Evidence
+    effort: Effort
     size: int
     """The number of points; 1 for a single calculation."""
     elsewhere: dict[str, Value] = field(default_factory=dict)
@@ -36,6 +39,9 @@ class Scope:
     @property
     def section(self) -> Section:
         return self.candidates.section
+
+    def spend(self, steps: int) -> None:
+        self.effort.spend(steps * (1 + self.size / _POINTS_PER_STEP))
 
     def size_of(self, quantity: Quantity) -> int:
         return self.size if quantity.id in self.section.per_point else 1

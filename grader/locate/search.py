@@ -14,6 +14,7 @@ from grader.labels.meaning import HINTED, SURE
 from grader.locate.agreement import closeness
 from grader.locate.assignment import Assignment, Fit, Pick
 from grader.locate.candidates import Candidate
+from grader.locate.effort import Exhausted
 from grader.locate.results import ResultOptions
 from grader.locate.scope import Scope
 from grader.locate.supply import Supply
@@ -65,10 +66,17 @@ class Search:
         self.condition = parse(self.section.keys.looks_like or "1")
 
     def best(self) -> Solution | None:
+        try:
+            return self._best()
+        except Exhausted:
+            return None
+
+    def _best(self) -> Solution | None:
         quantities = list(self.section.quantities.values())
         spreads = {q.id for q in quantities if q.is_uncertainty}
         results = [q for q in quantities if q.is_result and spreads.isdisjoint(q.inputs)]
         inputs = [q for q in quantities if not q.is_result and not q.is_uncertainty]
+        self.scope.effort.check()
         beam = [self._start()]
         for quantity in results:
             options = ResultOptions(self.supply, quantity)
@@ -195,6 +203,7 @@ class Search:
         ]
         best: dict[object, Assignment] = {}
         for one in found:
+            self.scope.effort.check()
             picks = (one.picks.get(id) for id in live)
             key = tuple(pick and _identity(pick.candidate) for pick in picks)
             if key not in best or self._with_labels(one) > self._with_labels(best[key]):

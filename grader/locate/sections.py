@@ -10,7 +10,9 @@ from grader.locate.agreement import is_proportional
 from grader.locate.assignment import Fit, Pick, Value
 from grader.locate.candidates import CERTAIN, Candidate, Candidates
 from grader.locate.disputes import settled_dispute
+from grader.locate.effort import UTMOST, Effort
 from grader.locate.evidence import Evidence
+from grader.locate.physics import relations
 from grader.locate.scope import Scope
 from grader.locate.search import Search, Solution
 from grader.locate.supply import Supply
@@ -23,7 +25,8 @@ _COARSE = 0.02
 
 
 class Sharing:
-    def __init__(self, candidates: dict[str, Candidates], evidence: Evidence) -> None:
+    def __init__(self, candidates: dict[str, Candidates], evidence: Evidence, effort: Effort) -> None:
+        self.effort = effort
         self.candidates, self.evidence = candidates, evidence
         self.inventory = evidence.inventory
         self.found: dict[str, list[Solution]] = {}
@@ -167,6 +170,8 @@ class Sharing:
             if size not in tried:
                 tried[size] = Search(self._scope(section, size)).best()
             solution = tried[size]
+            if solution and _shows_the_work(solution):
+                self.effort.limit = UTMOST
             if (
                 solution
                 and self._is_like_itself(solution)
@@ -211,6 +216,7 @@ class Sharing:
         return Scope(
             self.candidates[section.id],
             self.evidence,
+            self.effort,
             size,
             elsewhere,
             inherited,
@@ -274,7 +280,7 @@ class Sharing:
                 taken=first.scope.taken | (copies - used),
                 candidates=first.scope.candidates.without_map(),
             )
-            case = Search(scope).best() if _has_results_left(scope) else None
+            case = Search(scope).best() if not self.effort.is_exhausted and _has_results_left(scope) else None
             if case is None or not _is_a_variant(case, first):
                 break
             cases.append(case)
@@ -358,6 +364,14 @@ def _is_borrowed(pick: Pick) -> bool:
 def _is_convincing(solution: Solution) -> bool:
     following = sum(pick.fit >= Fit.KNOWN_SLIP for pick in solution.picks.values())
     return following > 1 and solution.is_complete and solution.likeness > _LIKE_ENOUGH
+
+
+def _shows_the_work(solution: Solution) -> bool:
+    """Enough of the lab's own results follow that the rest is worth any effort."""
+    rubric, section = solution.scope.candidates.rubric, solution.scope.section
+    following = [id for id, pick in solution.picks.items() if pick.fit >= Fit.KNOWN_SLIP]
+    telling = filter(relations(rubric, section).has_constant, following)
+    return solution.is_complete and len(rubric.required[section.id].intersection(telling)) > 1
 
 
 def _has_results_left(scope: Scope) -> bool:

@@ -95,6 +95,7 @@ class Supply:
         inputs = [values.get(name) for name in form.mentions]
         key = (id(form), *map(id, inputs))
         if key not in self._values:
+            self.scope.spend(8)
             value = worked_out(form.tree, values, form.is_slip) if form.applies(values) else None
             # The inputs are kept, so that no other value can come by their identities.
             self._values[key] = (value if value and known(value.vector) else None), inputs
@@ -195,6 +196,7 @@ class Supply:
     def with_input(
         self, start: Assignment, candidate: Candidate, evidence: float, is_read: bool = False
     ) -> Assignment:
+        self.scope.spend(3)
         quantity, one = candidate.quantity, candidate.range
         if candidate not in self._as_input:
             self._as_input[candidate] = self._input_value(candidate)
@@ -259,6 +261,7 @@ class Supply:
     def offers_of(self, one: Range, quantity: Quantity, is_read: bool = False) -> list[Offer]:
         key = (one, quantity.id, is_read)
         if key not in self._offers:
+            self.scope.spend(12)
             self._offers[key] = list(self._in_each_unit(one, quantity, is_read))
         return self._offers[key]
 

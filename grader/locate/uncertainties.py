@@ -139,6 +139,7 @@ class UncertaintyOptions:
         return one.has_formulas and all(other.members.isdisjoint(self.start.used) for other in used)
 
     def _weighed(self, candidate: Candidate) -> tuple[float, Pick, Vector]:
+        self.scope.spend(30)
         one, base = candidate.range, self.chain[self.base.id]
         values = self._absolute(candidate, base)
         nearness = self.evidence.nearness(one, self.start.anchor)
@@ -283,11 +284,8 @@ class UncertaintyOptions:
 
     def _follows_the_law(self, values: Vector, steps: Vector, base: Vector) -> float:
         """For pasted values: whether some input uncertainties, added in quadrature, give these."""
-        points = [
-            i
-            for i, x in enumerate(values)
-            if x > 0 and len(base) == len(values) and abs(base[i]) > 0
-        ]
+        pairs = enumerate(zip(values, base, strict=False))
+        points = [i for i, (x, y) in pairs if _SMALLEST_SHARE**2 * abs(y) < x < abs(y) / _SMALLEST_SHARE]
         shapes = {(1.0,) * len(points): [1.0] * len(points)}
         for id in sorted(
             self.supply.relations.upstream[self.base.id] & self.section.readings.keys()
@@ -300,16 +298,17 @@ class UncertaintyOptions:
                 and known(vector)
                 and points
             ):
-                shape = [(at(vector, points[0]) / (at(vector, i) or NAN)) ** 2 for i in points]
+                ratios = [at(vector, points[0]) / (at(vector, i) or NAN) for i in points]
+                shape = [ratio * ratio for ratio in ratios]
                 shapes.setdefault(tuple(round(x, 1) for x in shape), shape)
-        if len(points) < len(shapes) + 2 or math.isnan(sum(map(sum, shapes.values()))):
+        if len(points) < len(shapes) + 2 or not math.isfinite(sum(map(sum, shapes.values()))):
             return 0.0
         squares = [(values[i] / base[i]) ** 2 for i in points]
         rows = [[shape[k] / y for shape in shapes.values()] for k, y in enumerate(squares)]
         weights = bounded_least_squares(rows, [1.0] * len(rows), [(0.0, math.inf)] * len(shapes))
         for row, point in zip(rows, points, strict=True):
-            gap = abs(math.sqrt(sum(a * b for a, b in zip(row, weights, strict=True))) - 1)
-            if gap > _LAW_TOLERANCE + min(steps[point] / values[point], _BEND_SLACK * 2):
+            gap = abs(math.sqrt(abs(sum(a * b for a, b in zip(row, weights, strict=True)))) - 1)
+            if not gap <= _LAW_TOLERANCE + min(steps[point] / values[point], _BEND_SLACK * 2):
                 return 0.0
         is_bent = max(squares) > (1 + _BEND_SLACK) * min(squares)
         return FORMULA["bent_exponents"] * (3 if is_bent else 1) / 4
