@@ -11,7 +11,6 @@ from grader.locate import Attempt
 from grader.locate.assignment import Fit
 from grader.locate.effort import A_SEARCH, UTMOST
 from grader.locate.model import Doubt, Submission
-from grader.locate.physics import relations
 from grader.locate.search import Solution
 from grader.messages import Message
 from grader.rubric.load import shipped
@@ -63,19 +62,15 @@ def recognise(
 
 
 def _support(attempt: Attempt) -> float:
-    return sum(solution.assignment.score for solution in attempt.solutions if _following(solution) or solution.scope.section.is_series)
-
-
-def _following(solution: Solution) -> set[str]:
-    return {id for id, pick in solution.picks.items() if pick.fit >= Fit.KNOWN_SLIP}
+    return sum(solution.assignment.score for solution in attempt.solutions if solution.following or solution.scope.section.is_series)
 
 
 def _leaves_no_doubt(attempt: Attempt) -> bool:
     """Where its series follow from the lab's own rig, no other lab need be tried."""
-    shown = [one for one in attempt.solutions if _has_the_dimensions(one) and _telling(one)]
+    shown = [one for one in attempt.solutions if _has_the_dimensions(one) and one.telling]
     if not any(one.scope.section.is_series for one in shown):
         return 2 * len(shown) > len(attempt.rubric.worked)
-    return any(len(_following(one)) > 2 for one in shown if one.scope.section.is_series)
+    return any(len(one.following) > 2 for one in shown if one.scope.section.is_series)
 
 
 def _has_the_dimensions(solution: Solution) -> bool:
@@ -106,27 +101,22 @@ def _shows_the_lab(solution: Solution, is_named: bool) -> bool:
     Where the user has named the lab or its rig, less will do.
     """
     section, picks = solution.scope.section, solution.picks
-    following = _following(solution)
+    following = solution.following
     required = solution.scope.candidates.rubric.required[section.id]
     named = {id for id, pick in picks.items() if pick.candidate.sure >= SURE}
     if not section.is_series:
         is_whole = len(following) > 2 or len(named & section.own.keys()) >= min(4, len(section.own))
         return is_whole or (is_named and bool(following & required) and len(named) > 1)
     if not solution.is_complete:
-        return is_named or (bool(_telling(solution)) and len(following & named) > 2)
-    # Any lab divides one column by another, or takes a mean.
-    telling = _telling(solution)
+        return is_named or (bool(solution.telling) and len(following & named) > 2)
+    telling = solution.telling
     if telling and (solution.likeness > _MOST_POINTS or is_named):
         return len(following) > 1 or telling[0] in named
-    if not solution.sources <= named:
+    contrary = sum(pick.fit in (Fit.NONE, Fit.PROPORTIONAL) for pick in picks.values())
+    if not solution.sources <= named or (contrary > 2 * len(following) + 2 and not is_named):
         return False
     return is_named or (
         _is_on_the_rig(solution) and len(solution.sources) > 1 and solution.is_near_theory
     )
 
 
-def _telling(solution: Solution) -> list[str]:
-    """The required results that follow, and rest on a constant of the lab's as well as on readings."""
-    rubric, section = solution.scope.candidates.rubric, solution.scope.section
-    following = sorted(_following(solution) & rubric.required[section.id])
-    return [id for id in following if relations(rubric, section).has_constant(id)]

@@ -13,6 +13,7 @@ from grader.sheets.model import Sheet
 _T = TypeVar("_T")
 _FARTHEST_CAPTION = 30
 _MOST_GROUPS = 4
+_DEPTH = 4
 
 
 def axis_of(frame: Frame) -> int | None:
@@ -40,6 +41,7 @@ def formula_frames(nodes: Iterable[Node]) -> Iterator[Frame]:
         for operand in node.used_operands():
             if isinstance(operand, Block) and operand.members:
                 yield tuple(member.place for member in operand.members)
+    constants: dict[tuple[Node, int], int] = {}
     for family in families.values():
         places = tuple(node.place for node in family)
         yield from alike(places)
@@ -53,7 +55,7 @@ def formula_frames(nodes: Iterable[Node]) -> Iterator[Frame]:
             ):
                 yield taken
         if axis_of(places) is None or len(family) > 3:
-            by_constants = _grouped(family, [_constants(node) for node in family])
+            by_constants = _grouped(family, [_constants(node, _DEPTH, constants) for node in family])
             if 1 < len(by_constants) <= _MOST_GROUPS:
                 yield from (tuple(node.place for node in group) for group in by_constants)
 
@@ -80,12 +82,15 @@ def even_pieces(line: Frame) -> Iterator[Frame]:
         yield from (line[start:end] for start, end in pairwise(edges))
 
 
-def _constants(node: Node, depth: int = 4) -> tuple[float, ...]:
-    """The numbers typed into its formula and those before it, which tell one pipe from another."""
+def _constants(node: Node, depth: int, known: dict[tuple[Node, int], int]) -> int:
+    """A digest of the numbers typed into its formula and those before it. They tell rigs apart."""
     if node.is_inner and not node.sources:
-        return (node.number,)
-    earlier = node.sources[:8] if depth else []
-    return tuple(x for source in earlier for x in _constants(source, depth - 1))
+        return hash(node.number)
+    if (node, depth) not in known:
+        earlier = (_constants(source, depth - 1, known) for source in node.sources[:8] if depth)
+        digests = tuple(filter(None, earlier))
+        known[node, depth] = hash(digests) if digests else 0
+    return known[node, depth]
 
 
 def captioned_parts(frame: Frame, sheet: Sheet) -> Iterator[Frame]:

@@ -4,6 +4,7 @@ import math
 import re
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
+from itertools import chain
 
 from grader.expressions.tree import Name
 from grader.graph.nodes import Block, Node
@@ -25,6 +26,7 @@ class Graph:
         self._nodes: dict[Place, Node] = {}
         self._blocks: dict[Area, Block] = {}
         self._filled_rows: dict[str, dict[int, list[int]]] = {}
+        self._lines: dict[object, dict[int, list[Node | None]]] = {}
         self._lineages: dict[object, int] = {}
         self._open: set[Place] = set()
 
@@ -96,8 +98,13 @@ class Graph:
         is_small = (area.bottom - area.top + 1) * (area.right - area.left + 1) <= 2000
         rows = range(area.top, area.bottom + 1) if is_small else sorted(inside)
         columns = range(area.left, area.right + 1) if is_small else sorted(filled)
-        nodes = [[self.node((sheet, row, column)) for column in columns] for row in rows]
-        return Block(nodes, [node for row in nodes for node in row if node])
+        # Sliding sums over a log take the same rows again and again.
+        lines = {} if is_small else self._lines.setdefault((sheet, *columns), {})
+        for row in rows:
+            if row not in lines:
+                lines[row] = [self.node((sheet, row, column)) for column in columns]
+        nodes = list(map(lines.__getitem__, rows))
+        return Block(nodes, list(filter(None, chain.from_iterable(nodes))))
 
     def _link(self, node: Node) -> None:
         steps: list[int] = []

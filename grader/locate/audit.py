@@ -7,7 +7,7 @@ from grader.expressions.evaluation import known
 from grader.graph.ranges import Range
 from grader.labels.meaning import HINTED, SURE
 from grader.locate.agreement import closeness, is_proportional
-from grader.locate.assignment import Fit, Pick, Value
+from grader.locate.assignment import Fit, Pick
 from grader.locate.candidates import CERTAIN
 from grader.locate.model import Doubt, Question
 from grader.locate.search import Search, Solution
@@ -19,6 +19,7 @@ from grader.messages import Message
 from grader.rubric.model import Quantity, Section
 from grader.sheets.addresses import address, ranges
 
+_SAME_READING = 0.015
 _NEAR = 0.6
 _NAMED = 0.9
 _FEWEST_SIGNS = 3
@@ -179,10 +180,16 @@ def _unread_readings(sharing: Sharing, solution: Solution) -> Iterator[Doubt]:
             ]
             shared = pick.candidate.range
             if beside and not any(
-                one.numbers == shared.numbers or is_proportional(one, Value(shared.numbers))
-                for one in beside
+                _is_same_reading(one, shared) for one in beside
             ):
                 yield Doubt(section.id, "", Message("review.unlinked", section=section.keys.name))
+
+
+def _is_same_reading(first: Range, second: Range) -> bool:
+    """In whatever unit."""
+    pairs = zip(first.numbers, second.numbers, strict=False)
+    ratios = [abs(a / b) for a, b in pairs if abs(a * b) > 0]
+    return max(ratios, default=0) <= (1 + _SAME_READING) * min(ratios, default=0)
 
 
 def _unread_section(sharing: Sharing, section: Section) -> Iterator[Doubt]:

@@ -52,6 +52,10 @@ class Candidate:
         return not self.stated_unit and self.unit not in self.quantity.usual_units
 
     @property
+    def ignores_its_convention(self) -> bool:
+        return self.factor == 1 and _names_convention(self.quantity, self.meaning.words)
+
+    @property
     def is_bare_power(self) -> bool:
         return self.unit in _POWERS
 
@@ -93,6 +97,8 @@ class Candidates:
         self._dimensions = {q.id: q.unit.dimension for q in every if not q.is_uncertainty}
 
     def labelled(self, id: str, size: int) -> list[Range]:
+        if id in self.mapped:
+            return [one for one in self.mapped[id][:1] if len(one.nodes) == size]
         if size not in self._labelled:
             by_id = self._labelled[size] = {}
             for one in self.inventory.by_size[size]:
@@ -231,6 +237,8 @@ class Candidates:
             evidence += LABEL["names_its_kind" if is_akin else "names_another"] * (
                 meaning.best - sure
             )
+        if sure < meaning.best and self._is_one_of_its_inputs(one, quantity):
+            evidence += LABEL["names_its_input"]
         if sure < HINTED and (meaning.scratch or _is_vetoed(quantity, meaning.text)):
             evidence += LABEL["ruled_out"]
         if not stated and sure < SURE and _has_other_unit(one, meaning, quantity):
@@ -263,6 +271,16 @@ class Candidates:
         if one.repeats:
             evidence += CLAIM["repeats"]
         return evidence
+
+    def _is_one_of_its_inputs(self, one: Range, quantity: Quantity) -> bool:
+        """One of two labelled levels is not their difference, even where a formula takes it for that."""
+        inputs = [name for name in quantity.inputs if name in self.section.readings]
+        if len(inputs) < 2 or not quantity.keys.reading:
+            return False
+        named = [set(self.labelled(name, len(one.nodes))) for name in inputs]
+        beside = {other for ranges in named for other in ranges if self.inventory.apart(one, other) in (0, 1)}
+        is_an_input = self.inventory.headings[one].best_for("").likeliest in inputs
+        return is_an_input and len(beside) > 1 and all(ranges & beside for ranges in named)
 
     def _title_evidence(self, place: Place, quantity: Quantity) -> float:
         sections = self.rubric.sections

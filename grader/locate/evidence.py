@@ -109,6 +109,16 @@ class Evidence:
         nearness = self.nearness(one, assignment.anchor)
         return LAYOUT["other_table"] if nearness is None else nearness
 
+    def is_in_line(self, one: Range, assignment: Assignment) -> bool:
+        """Whether it stands in the row or the column that holds most results of a calculation."""
+        picks = assignment.picks.values()
+        results = [pick.candidate.range.first.place for pick in picks if pick.fit > Fit.INPUT]
+        return any(
+            2 * sum((p[0], p[axis]) == (place[0], place[axis]) for p in results) > max(len(results), 4)
+            for place in self.inventory.places[one]
+            for axis in (1, 2)
+        )
+
     def is_away(self, one: Range, assignment: Assignment) -> bool:
         """Whether it stands in another table than all the earlier results of its series."""
         picks = (pick for pick in assignment.picks.values() if pick.fit > Fit.INPUT)

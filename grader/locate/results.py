@@ -29,6 +29,7 @@ _FULL_DIGITS = 2.3
 _OTHER_LABEL = 0.15
 _CONVINCING = 3.0
 _MOST_SHAPES = 12
+_NAMED = 0.9
 _WINDOW = 0.06
 _MOST_OMISSIONS = 14
 
@@ -224,6 +225,8 @@ class ResultOptions:
                 for candidate in self.candidates.scaled_by(one, self.quantity, ratio):
                     if candidate.is_unusual and not self._may_be_unusual(candidate, assignment):
                         continue
+                    if value.is_slip and candidate.ignores_its_convention:
+                        continue
                     steps = self.candidates.steps(candidate)
                     agreed = fit_of(candidate, steps, value, form.tolerance)
                     fit = agreed.fit
@@ -334,7 +337,8 @@ class ResultOptions:
         is_sound = value.is_sound and fit == Fit.EXACT
         gain = self.claim + candidate.evidence + (nearness or 0.0) + self.evidence.use_in_chart(one)
         gain += FORMULA["uses_inputs"] * (share or 0.0)
-        if self.size > 2 and one.is_constant and not self.quantity.keys.once:
+        is_varied = any(pick.candidate.range.varies for pick in start.picks.values())
+        if self.size > 2 and one.is_constant and is_varied and not self.quantity.keys.once:
             gain += CLAIM["constant_reading"]
         if fit == Fit.EXACT and share and one.varies:
             gain -= LABEL["outweighed"] * min(candidate.evidence, 0.0)
@@ -395,7 +399,8 @@ class ResultOptions:
         if self.quantity.keys.lenient:
             gain += NUMBERS["lenient_mismatch"]
         if share == 0:
-            gain += FORMULA["foreign"]
+            is_placed = self.size > 1 and self.evidence.nearness(candidate.range, assignment.anchor)
+            gain += FORMULA["foreign"] / (2 if candidate.sure >= _NAMED and is_placed else 1)
         elif candidate.sure < (SURE if self.quantity.keys.lenient else HINTED):
             is_strange = self.evidence.has_stranger(candidate.range, assignment, self.upstream)
             gain += FORMULA["stranger"] * is_strange

@@ -15,6 +15,7 @@ from grader.locate.agreement import closeness
 from grader.locate.assignment import Assignment, Fit, Pick
 from grader.locate.candidates import Candidate
 from grader.locate.effort import Exhausted
+from grader.locate.physics import relations
 from grader.locate.results import ResultOptions
 from grader.locate.scope import Scope
 from grader.locate.supply import Supply
@@ -48,6 +49,28 @@ class Solution:
     @property
     def picks(self) -> dict[str, Pick]:
         return self.assignment.picks
+
+    @cached_property
+    def following(self) -> set[str]:
+        """The results that follow from their inputs."""
+        picks = self.picks.items()
+        return {
+            id for id, pick in picks if pick.fit >= Fit.KNOWN_SLIP and pick.candidate.quantity.formula
+        }
+
+    @cached_property
+    def telling(self) -> list[str]:
+        """Those that only this lab would have: any lab divides one column by another."""
+        rubric, section = self.scope.candidates.rubric, self.scope.section
+        required = rubric.required[section.id]
+        per_point = {id for id in required & section.per_point if section.quantities[id].formula}
+        return [
+            id
+            for id in sorted(self.following & required)
+            if relations(rubric, section).has_constant(id)
+            and not self.picks[id].candidate.is_bare_power
+            and (id in per_point or len(per_point) < 2)
+        ]
 
     @property
     def is_filled(self) -> bool:
@@ -148,7 +171,11 @@ class Search:
             quantity.id in self._passed_over(start) and not is_forced
         ):
             return
-        for candidate, evidence, _ in self.supply.labelled(quantity):
+        offers = self.supply.labelled(quantity)
+        if self.section.keys.variants:
+            in_line = [o for o in offers if self.scope.evidence.is_in_line(o[0].range, start)]
+            offers = in_line or offers
+        for candidate, evidence, _ in offers:
             one = candidate.range
             if not self.scope.is_free(one, quantity, start):
                 continue
@@ -366,6 +393,7 @@ class Search:
                 or len(following) > 1
                 or len(named) > 2
                 or len(named) == len(self.section.own) - 1 > 0
+                or set(named) == {id for id, q in self.section.own.items() if q.is_given} != set()
             )
         if not sources & own.keys():
             return False

@@ -12,7 +12,6 @@ from grader.locate.candidates import CERTAIN, Candidate, Candidates
 from grader.locate.disputes import settled_dispute
 from grader.locate.effort import UTMOST, Effort
 from grader.locate.evidence import Evidence
-from grader.locate.physics import relations
 from grader.locate.scope import Scope
 from grader.locate.search import Search, Solution
 from grader.locate.supply import Supply
@@ -368,10 +367,7 @@ def _is_convincing(solution: Solution) -> bool:
 
 def _shows_the_work(solution: Solution) -> bool:
     """Enough of the lab's own results follow that the rest is worth any effort."""
-    rubric, section = solution.scope.candidates.rubric, solution.scope.section
-    following = [id for id, pick in solution.picks.items() if pick.fit >= Fit.KNOWN_SLIP]
-    telling = filter(relations(rubric, section).has_constant, following)
-    return solution.is_complete and len(rubric.required[section.id].intersection(telling)) > 1
+    return solution.is_complete and len(solution.telling) > 1
 
 
 def _has_results_left(scope: Scope) -> bool:

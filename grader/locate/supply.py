@@ -15,10 +15,10 @@ from grader.graph.ranges import Range
 from grader.labels.meaning import HINTED, SURE
 from grader.locate.agreement import worked_out
 from grader.locate.assignment import Assignment, Fit, Pick, Value
-from grader.locate.candidates import Candidate
+from grader.locate.candidates import CERTAIN, Candidate
 from grader.locate.physics import Form, forms, relations, suits
 from grader.locate.scope import Scope
-from grader.locate.weights import CLAIM, FORMULA, LABEL, LAYOUT, NUMBERS, UNIT
+from grader.locate.weights import CLAIM, FORMULA, LAYOUT, NUMBERS, UNIT
 from grader.rubric.model import Quantity, Section
 from grader.units import other_units
 
@@ -276,7 +276,7 @@ class Supply:
         is_constant = quantity.id not in self.section.per_point
         heading = self.candidates.inventory.headings[one]
         if (
-            not (is_constant or is_read)
+            not (is_constant or is_read or quantity.id in self.candidates.mapped)
             and len(one.nodes) == 1 < self.scope.size
             and heading.length > 2
         ):
@@ -289,6 +289,9 @@ class Supply:
                 *(self.candidates.in_unit(one, quantity, text, UNIT["unusual"]) for text in texts),
             ]
         for candidate in found:
+            if candidate.sure == CERTAIN:
+                yield candidate, candidate.evidence, is_read
+                continue
             # A constant that differs by row must say so, or it is a reference that slid.
             is_steady = len(one.nodes) == 1 or one.is_constant
             is_named = (
@@ -312,21 +315,10 @@ class Supply:
                 and self.scope.size > 2
             ):
                 evidence += CLAIM["constant_reading"]
-            if candidate.sure < candidate.meaning.best and self._is_one_of_its_inputs(one, quantity):
-                evidence += LABEL["names_its_input"]
             if not one.is_typed and not quantity.formula:
                 evidence += CLAIM["computed_reading"]
             if evidence > (_HOPELESS if candidate.sure >= HINTED or not is_read else _HOPELESS / 2):
                 yield candidate, evidence, is_read
-
-    def _is_one_of_its_inputs(self, one: Range, quantity: Quantity) -> bool:
-        """One of two labelled levels is not their difference, even where a formula takes it for that."""
-        inputs = [name for name in quantity.inputs if name in self.section.readings]
-        if len(inputs) < 2:
-            return False
-        named = [set(self.candidates.labelled(name, len(one.nodes))) for name in inputs]
-        beside = {other for ranges in named for other in ranges if self.candidates.inventory.apart(one, other) in (0, 1)}
-        return one in beside and len(beside) > 1 and all(ranges & beside for ranges in named)
 
     def labelled(self, quantity: Quantity, _: Assignment | None = None) -> list[Offer]:
         id = quantity.id

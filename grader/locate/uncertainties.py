@@ -94,6 +94,8 @@ class UncertaintyOptions:
         found = self.candidates.of(one, self.quantity)
         if found[0].stated_unit:
             return found
+        if self.is_propagated and len(one.nodes) == 1 and self.base.id in self.section.per_point:
+            return [] if self.scope.size > 1 else found  # it may be another series' instrument's
         found = [c for c in found if c.scale == 1 or is_named]
         if own and own.candidate.scale != 1 and own.candidate.factor == 1:
             found.append(

@@ -164,6 +164,7 @@ def test_wrong_calls_end_in_one_line(tmp_path):
 
 def test_a_mislabelled_reading_is_taken_in_its_true_unit(tmp_path):
     tables = synthetic.team()
+    tables["turbulent"] = {name: tables["turbulent"][name] for name in ("gauge", "V", "t")}
     pascals = tables["turbulent"]["gauge"].content
     tables["turbulent"]["gauge"].content = [1000 * x for x in pascals]  # mbar under [bar]
     document = solved(write(tmp_path, tables))
