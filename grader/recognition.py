@@ -9,6 +9,7 @@ from grader.labels.meaning import SURE
 from grader.likelihood import worth_a_search
 from grader.locate import Attempt
 from grader.locate.assignment import Fit
+from grader.locate.dimensions import other_dimensions
 from grader.locate.effort import A_SEARCH, UTMOST
 from grader.locate.model import Doubt, Submission
 from grader.locate.search import Solution
@@ -47,6 +48,7 @@ def recognise(
         raise refusals[0]
     for attempt in attempts:
         attempt.finish()
+    tried = attempts
     attempts = [
         a for a in attempts if mapping or any(_shows_the_lab(s, is_named) for s in a.solutions)
     ]
@@ -55,6 +57,10 @@ def recognise(
     best = max(attempts, key=_support)
     submission = best.submission()
     rivals = [one.rubric.id for one in attempts if _support(one) > _NEAR_TIE * _support(best)]
+    has_series = any(section.is_series for section in best.rubric.worked)
+    if has_series and not any(one.scope.section.is_series for one in best.solutions):
+        # Labs share their single calculations.
+        rivals = [one.rubric.id for one in tried if one.solutions and (one is best or one.rubric.worked[0].is_series)]
     if len(rivals) > 1:
         doubt = Doubt("", "", Message("review.which-lab", lab=best.rubric.id, labs=rivals))
         submission = replace(submission, doubts=[doubt, *submission.doubts])
@@ -74,15 +80,7 @@ def _leaves_no_doubt(attempt: Attempt) -> bool:
 
 
 def _has_the_dimensions(solution: Solution) -> bool:
-    """Whether the fixed dimensions that its results follow from are the lab's."""
-    fixed = solution.scope.candidates.fixed
-    for id, pick in solution.picks.items():
-        quantity = pick.candidate.quantity
-        wanted = fixed.get(id, [None if quantity.accept else quantity.value])[0]
-        is_used = pick.is_followed and not quantity.keys.tabulated
-        if wanted and is_used and abs(pick.candidate.typical / wanted - 1) > _SAME_RIG:
-            return False
-    return True
+    return not other_dimensions(solution, _SAME_RIG)
 
 
 def _is_on_the_rig(solution: Solution) -> bool:

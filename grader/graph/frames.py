@@ -100,12 +100,16 @@ def captioned_parts(frame: Frame, sheet: Sheet) -> Iterator[Frame]:
         return
     own = frame[0][2] if axis == 1 else frame[0][1]
     for line in range(max(0, own - _FARTHEST_CAPTION), own + _MOST_GROUPS):
-        captions: list[object] = []
-        for place in frame:
-            cell = sheet.cells.get((place[1], line) if axis == 1 else (line, place[2]))
-            # A caption that is written once holds until the next.
-            captions.append((cell.text or cell.number) if cell else captions and captions[-1])
-        groups = _grouped(frame, [repr(caption) for caption in captions])
+        cells = [sheet.cells.get((p[1], line) if axis == 1 else (line, p[2])) for p in frame]
+        has_text = any(cell and cell.kind == "text" for cell in cells)
+        captions: list[str] = []
+        for cell in cells:
+            # A caption that is written once holds until the next, past the numbers of its points.
+            if cell and (cell.kind == "text" or not has_text):
+                captions.append(cell.text or repr(cell.number))
+            else:
+                captions.append(captions[-1] if captions else "")
+        groups = _grouped(frame, captions)
         if 1 < len(groups) <= _MOST_GROUPS and 2 * min(map(len, groups)) >= max(map(len, groups)):
             yield from map(tuple, groups)
 

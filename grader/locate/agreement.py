@@ -15,6 +15,7 @@ _MOST_POINTS = 0.55
 _ROUGHLY = 0.08
 _TERM_ROUNDING = 0.002
 _COARSEST_STEP = 0.3
+_CLOCK_FACTORS = (1.0, 60.0, 3600.0, 1 / 60, 1 / 3600)
 _PRECISE = 1e-7
 
 
@@ -128,3 +129,10 @@ def closeness(values: Vector, predicted: Vector) -> float:
     """1 where they are equal, 0 where they differ threefold, and -1 from ninefold on."""
     ratio = abs(ratio_of(values, predicted))
     return max(-1.0, 1 - abs(math.log(ratio, 3))) if 0 < ratio < math.inf else 0.0
+
+
+def is_unit_factor(ratio: float) -> bool:
+    if not 0 < ratio < math.inf:
+        return False
+    powers = (math.log10(ratio * factor) for factor in _CLOCK_FACTORS)
+    return any(abs(power - round(power)) < 0.004 for power in powers)

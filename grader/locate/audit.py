@@ -9,6 +9,7 @@ from grader.labels.meaning import HINTED, SURE
 from grader.locate.agreement import closeness, is_proportional
 from grader.locate.assignment import Fit, Pick
 from grader.locate.candidates import CERTAIN
+from grader.locate.dimensions import other_dimensions
 from grader.locate.model import Doubt, Question
 from grader.locate.search import Search, Solution
 from grader.locate.sections import Sharing
@@ -53,6 +54,8 @@ def _is_that_quantity(solution: Solution, pick: Pick) -> bool:
         return True
     if candidate.quantity.is_uncertainty and (pick.is_traced or candidate.sure >= SURE):
         return True
+    if pick.fit == Fit.NONE and _rests_on_a_guess(solution, pick):
+        return False
     if candidate.sure >= max(SURE, candidate.meaning.best) and pick.is_traced:
         return True
     is_bare = pick.fit == Fit.NONE and not (pick.is_traced or pick.is_followed)
@@ -69,6 +72,16 @@ def _is_that_quantity(solution: Solution, pick: Pick) -> bool:
     return (
         not runner_up
         or solution.assignment.score - runner_up.assignment.score >= SECTION["clearly_worse"]
+    )
+
+
+def _rests_on_a_guess(solution: Solution, pick: Pick) -> bool:
+    """A number inside a formula may be a mere factor, until some result follows from it."""
+    upstream = Supply(solution.scope).relations.upstream[pick.candidate.quantity.id]
+    inputs = (other for id, other in solution.picks.items() if id in upstream)
+    return any(
+        one.candidate.range.first.is_inner and one.candidate.sure < HINTED and not one.is_confirmed
+        for one in inputs
     )
 
 
@@ -141,11 +154,30 @@ def _lookalikes(solution: Solution, quantity: Quantity) -> Iterator[Range]:
 
 
 def doubts(sharing: Sharing) -> Iterator[Doubt]:
+    yield from _another_rig(sharing)
     for section in sharing.inventory.rubric.worked:
         if section.id not in sharing.found:
             yield from _unread_section(sharing, section)
         elif section.is_series:
             yield from _unread_readings(sharing, sharing.found[section.id][0])
+
+
+def _another_rig(sharing: Sharing) -> Iterator[Doubt]:
+    """One wrong dimension is a mistake. Several that every result follows from are another rig."""
+    for solution, *_ in sharing.found.values():
+        others = [pick.candidate for pick in other_dimensions(solution)]
+        if len(others) > 1 and solution.is_near_theory and solution.scope.section.is_series:
+            names = [
+                q.id if q.section != solution.scope.section.id else f"{q.section}.{q.id}"
+                for q in (one.quantity for one in others)
+            ]
+            options = (
+                f'--set "{name}={one.typical:.4g} {one.quantity.unit_text}"'
+                for name, one in zip(names, others, strict=True)
+            )
+            symbols = [one.quantity.symbol for one in others]
+            yield Doubt("", "", Message("review.another-rig", symbols=symbols, options=" ".join(options)))
+            return
 
 
 def _unread_readings(sharing: Sharing, solution: Solution) -> Iterator[Doubt]:
@@ -194,7 +226,7 @@ def _is_same_reading(first: Range, second: Range) -> bool:
 
 def _unread_section(sharing: Sharing, section: Section) -> Iterator[Doubt]:
     """A section is left out only if no unexplained numbers could be it."""
-    signs = list(_signs_of(sharing, section))
+    signs = list(_signs_of(sharing, section)) or list(_beside_its_name(sharing, section))
     if section.is_linked and not section.builds_on <= sharing.found.keys():
         yield Doubt(section.id, "", Message("review.unlinked", section=section.keys.name))
     elif len(signs) >= min(_FEWEST_SIGNS - section.is_series, len(section.own) - 1):
@@ -209,6 +241,21 @@ def _unread_section(sharing: Sharing, section: Section) -> Iterator[Doubt]:
             example="D5:D11" if section.is_series else "D5",
         )
         yield Doubt(section.id, "", message)
+
+
+def _beside_its_name(sharing: Sharing, section: Section) -> Iterator[Range]:
+    """The unexplained numbers of a row that begins with the section's name."""
+    inventory = sharing.inventory
+    rows = {
+        (name, row)
+        for name, sheet in inventory.sheets.items()
+        for (row, _), cell in sheet.cells.items()
+        if cell.kind == "text" and inventory.labels.vocabulary.meaning(cell.text).sections == {section.id}
+    }
+    spoken_for = frozenset().union(*(c.assignment.used for cs in sharing.found.values() for c in cs))
+    for one in inventory.by_size[1] if not section.is_series else []:
+        if one.first.place[:2] in rows and not one.first.is_inner and one.first not in spoken_for:
+            yield one
 
 
 def _signs_of(sharing: Sharing, section: Section) -> Iterator[Range]:

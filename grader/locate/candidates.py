@@ -192,7 +192,8 @@ class Candidates:
         heading = self.inventory.headings[one]
         ids = (quantity.id, *self._kinds(quantity.id))
         id = max(ids, key=lambda name: heading.best_for(name).score(name))
-        if not heading.is_direct and heading.best_for(id).score(id) < HINTED:
+        is_far = not heading.is_direct or (heading.is_distant and len(one.nodes) > 1)
+        if is_far and heading.best_for(id).score(id) < HINTED:
             heading = Heading(sections=heading.sections)  # it may head only the first of a list
         meaning = heading.best_for(id)
         sure, stated = (

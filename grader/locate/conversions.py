@@ -1,16 +1,13 @@
 """A reading is often there twice: as it was written down, and converted or averaged."""
 
-import math
-
 from grader.expressions.evaluation import Vector
 from grader.graph.ranges import Range
 from grader.labels.meaning import HINTED, SURE
-from grader.locate.agreement import fit_of, is_proportional, ratio_of
+from grader.locate.agreement import fit_of, is_proportional, is_unit_factor, ratio_of
 from grader.locate.assignment import Fit, Value
 from grader.locate.candidates import CERTAIN, Candidate
 from grader.locate.search import Solution
 
-_CLOCK_FACTORS = (1.0, 60.0, 3600.0, 1 / 60, 1 / 3600)
 _SAME_EXPONENT, _FEW_PER_CENT = 1e-3, 0.3
 _MOST_POINTS = 0.8
 _COARSEST = 0.02
@@ -107,7 +104,7 @@ def _as_version(solution: Solution, chosen: Candidate, one: Range) -> Candidate 
     is_named = best.sure >= HINTED or best.stated_unit or not one.is_typed
     ratio = ratio_of(best.values, chosen.values)
     # If it is right at most points, the others were read in another unit.
-    return best if is_named and _is_unit_factor(ratio) and abs(ratio - 1) > _COARSEST else None
+    return best if is_named and is_unit_factor(ratio) and abs(ratio - 1) > _COARSEST else None
 
 
 def _rounding(candidate: Candidate) -> Vector:
@@ -115,13 +112,6 @@ def _rounding(candidate: Candidate) -> Vector:
     one = candidate.range
     share = min(one.rounding / 2, _COARSEST) if one.varies else 0.0
     return [share * abs(x) for x in candidate.values]
-
-
-def _is_unit_factor(ratio: float) -> bool:
-    if not 0 < ratio < math.inf:
-        return False
-    powers = (math.log10(ratio * factor) for factor in _CLOCK_FACTORS)
-    return any(abs(power - round(power)) < 0.004 for power in powers)
 
 
 def _comes_before(solution: Solution, other: Candidate, chosen: Candidate) -> bool:

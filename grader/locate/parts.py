@@ -2,22 +2,19 @@
 
 from msgspec.structs import replace
 
-from grader.expressions.evaluation import evaluate
 from grader.graph.ranges import Range
-from grader.labels.meaning import SURE
-from grader.locate.assignment import Fit, Pick
+from grader.locate.assignment import Fit
 from grader.locate.audit import suspects, unproven
 from grader.locate.conversions import versions
+from grader.locate.dimensions import without_slips
 from grader.locate.entries import Entry, make_entry, middle, single
 from grader.locate.model import Part
 from grader.locate.search import Solution
 from grader.locate.supply import Supply
 from grader.locate.uncertainties import UncertaintyOptions
-from grader.rubric.chain import Chain
 from grader.rubric.model import Section
 
 _MOST_ALTERNATIVES = 6
-_SAME_VALUE = 0.006
 
 
 def part_of(solution: Solution, id: str, base: Part | None, spoken_for: set[Range]) -> Part:
@@ -27,13 +24,13 @@ def part_of(solution: Solution, id: str, base: Part | None, spoken_for: set[Rang
     unused = {name for id in sources for name in Supply(scope).relations.upstream[id]}
     required, questions = inventory.rubric.required[section.id], unproven(solution)
     entries: dict[str, list[Entry]] = {}
-    for name, pick in solution.picks.items():
+    for name, pick in without_slips(solution).picks.items():
         candidate, quantity = pick.candidate, pick.candidate.quantity
         if name in unused and quantity.keys.reading:
             continue
         is_idle = name not in required and not pick.is_followed and not quantity.is_uncertainty
         is_a_guess = is_idle and name in questions and questions[name].quantity is quantity
-        if is_a_guess or _is_a_slip_of_one_formula(solution, pick):
+        if is_a_guess:
             continue
         if name in sources or quantity.is_given:
             found = [one.entry() for one in versions(solution, candidate, spoken_for)]
@@ -67,26 +64,6 @@ def part_of(solution: Solution, id: str, base: Part | None, spoken_for: set[Rang
     )
 
 
-def _is_a_slip_of_one_formula(solution: Solution, pick: Pick) -> bool:
-    """A wrong number that one result takes for a fixed dimension is that result's mistake."""
-    candidate, quantity = pick.candidate, pick.candidate.quantity
-    wanted = solution.scope.candidates.fixed.get(quantity.id, [quantity.value])[0]
-    if not pick.is_followed or candidate.range.varies:
-        return False
-    if quantity.accept:
-        is_hidden = candidate.range.first.is_inner and candidate.sure < SURE
-        return is_hidden and not _is_accepted(solution, pick)
-    if not wanted:
-        return False
-    users = [q for q in solution.scope.section.quantities.values() if quantity.id in q.inputs]
-    if len(users) > 1 or abs(candidate.typical / wanted - 1) < _SAME_VALUE:
-        return False
-    candidates = solution.scope.candidates
-    labelled = (c for one in candidates.labelled(quantity.id, 1) for c in candidates.of(one, quantity))
-    is_stated = any(abs(other.typical / wanted - 1) < _SAME_VALUE for other in labelled)
-    return is_stated or candidate.sure < SURE
-
-
 def _is_used_by_row(solution: Solution, id: str) -> bool:
     """A temperature may be noted in each row, and the properties looked up only once."""
     upstream = Supply(solution.scope).relations.upstream
@@ -94,13 +71,6 @@ def _is_used_by_row(solution: Solution, id: str) -> bool:
     if any(len(p.candidate.values) > 1 and p.candidate.quantity.accept for p in results):
         return True
     return solution.picks[id].is_followed and all(p.fit != Fit.PROPORTIONAL for p in results)
-
-
-def _is_accepted(solution: Solution, pick: Pick) -> bool:
-    values = {id: value.vector for id, value in solution.assignment.values.items()}
-    chain = Chain(solution.scope.section, solution.scope.candidates.fixed | values)
-    low, high = (evaluate(tree, chain)[0] for tree in pick.candidate.quantity.accept or ())
-    return not pick.candidate.typical < low and not pick.candidate.typical > high
 
 
 def _alternatives(solution: Solution, id: str, spoken_for: set[Range]) -> list[Entry]:

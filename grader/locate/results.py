@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from heapq import nlargest
@@ -11,7 +12,14 @@ from grader.expressions.evaluation import NAN, Vector, aggregates, evaluate
 from grader.graph.nodes import Node
 from grader.graph.ranges import Range
 from grader.labels.meaning import HINTED, SURE
-from grader.locate.agreement import Agreement, closeness, fit_of, is_proportional, ratio_of, rough_ratio
+from grader.locate.agreement import (
+    Agreement,
+    closeness,
+    fit_of,
+    is_proportional,
+    ratio_of,
+    rough_ratio,
+)
 from grader.locate.assignment import Assignment, Fit, Pick, Value
 from grader.locate.candidates import Candidate
 from grader.locate.physics import suits
@@ -21,7 +29,7 @@ from grader.rubric.model import Quantity
 
 _FEW_TRACED, _MOST_TRACED = 4, 40
 _MOST_LACKING = 2
-_MOST_OPTIONS = 16
+_MOST_OPTIONS, _MOST_PER_RANGE = 16, 4
 _MOSTLY = 0.7
 _TELLING_DIGITS = 3.2
 _NO_AGREEMENT = Agreement(Fit.NONE)
@@ -73,9 +81,10 @@ class ResultOptions:
         inputs = self.evidence.inputs_of(own.candidate.range) if own.fit == Fit.EXACT else {}
         for id, pick in assignment.picks.items():
             is_doubtful = pick.fit in (Fit.NONE, Fit.PROPORTIONAL) and not pick.is_followed
-            is_foreign = id not in self.upstream and id not in self.candidates.mapped
-            if is_doubtful and is_foreign and pick.candidate.range in inputs:
-                assignment = assignment.without(id)
+            if is_doubtful and pick.candidate.range in inputs and id not in self.candidates.mapped:
+                ratio = ratio_of(pick.candidate.values, pick.expected or [NAN])
+                if id not in self.upstream or not is_unit_factor(ratio):
+                    assignment = assignment.without(id)
         return assignment
 
     def _options(self, start: Assignment) -> list[Assignment]:
@@ -118,7 +127,22 @@ class ResultOptions:
             elif one in self.named and one not in by_labels and lacking and self.size > 1:
                 # Its formula may have taken another series' reading.
                 found += self._not_following(start, self._usable(one, predictions), one, given)
-        return nlargest(_MOST_OPTIONS, found, key=lambda one: one.score)
+        by_range: dict[Range, list[Assignment]] = defaultdict(list)
+        for option in sorted(self._without_steps(found), key=lambda one: -one.score):
+            by_range[self._range_of(option)].append(option)
+        varied = (option for options in by_range.values() for option in options[:_MOST_PER_RANGE])
+        return nlargest(_MOST_OPTIONS, varied, key=lambda one: one.score)
+
+    def _without_steps(self, found: list[Assignment]) -> list[Assignment]:
+        """A range from which the right value is computed is a step on the way, and no mistake."""
+        picks = [one.picks[self.quantity.id] for one in found]
+        right = {p.candidate.range for p in picks if p.fit == Fit.EXACT and p.is_traced and not p.candidate.is_unusual}
+        steps = {step for one in right for step in self.evidence.inputs_of(one)} - right
+        return [
+            one
+            for one, pick in zip(found, picks, strict=True)
+            if pick.fit in (Fit.EXACT, Fit.INPUT) or pick.candidate.range not in steps
+        ]
 
     def _traced(self, start: Assignment, ranges: list[Range]) -> dict[Range, list[Prediction]]:
         """For each range whose formula takes inputs that are still open, what those predict."""
@@ -127,7 +151,7 @@ class ResultOptions:
         found = {}
         for one in list(dict.fromkeys(ranges))[:_MOST_TRACED] if inputs else ():
             if one.has_formulas and self.scope.is_free(one, self.quantity, start, True):
-                offers = self.supply.read_by(self.quantity, one)
+                offers = self.supply.read_by(self.quantity, one, start)
                 key = tuple(offer for other in inputs for offer in offers(other, start))
                 if any(is_read for _, _, is_read in key):
                     if key not in by_offers:
@@ -248,9 +272,13 @@ class ResultOptions:
             if any(not p.is_confirmed and assignment.values[p.candidate.quantity.id].vector is not p.expected for p in holders):
                 return False
         own_digits = (r.first.place == one.first.place and r.first.is_inner and r.numbers == one.numbers for r in value.shown if r is not one)
-        if any(own_digits) or self._is_superseded(one, assignment):
+        self.scope.spend(5)
+        if any(own_digits) or self._is_superseded(one, assignment) or self._is_circular(one, value):
             return False
         return self.scope.is_free(one, self.quantity, assignment, True)
+
+    def _is_circular(self, one: Range, value: Value) -> bool:
+        return any(other.has_formulas and one in self.evidence.inputs_of(other) for other in value.shown)
 
     def _is_superseded(self, one: Range, assignment: Assignment) -> bool:
         inputs = (assignment.picks.get(id) for id in self._given_once)
@@ -275,6 +303,7 @@ class ResultOptions:
             if not prediction.value.is_slip
             and self.scope.is_free(one, self.quantity, prediction.assignment)
             and not self._is_superseded(one, prediction.assignment)
+            and not self._is_circular(one, prediction.value)
         ]
         closeness_in_layout = self.evidence.closeness_in_layout
         return sorted(found, key=lambda p: -p.assignment.score - closeness_in_layout(one, p.assignment))
@@ -363,7 +392,8 @@ class ResultOptions:
         agreeing = 1.0 if fit == Fit.PROPORTIONAL else max(agreed.share, 0.5)
         pick = Pick(candidate, fit, value.vector, is_traced, is_telling, agreeing)
         own = Value(candidate.values, self.candidates.slack(candidate), (one,), is_sound)
-        followed = tuple(r for r in value.shown if r is not one) if fit >= Fit.KNOWN_SLIP else ()
+        bypassed = [p.candidate.range for id, p in assignment.picks.items() if assignment.values[id].vector is p.expected]
+        followed = tuple(r for r in value.shown if fit >= Fit.KNOWN_SLIP and r not in (one, *bypassed))
         return assignment.kept_from(start, followed).with_pick(pick, own, gain)
 
     def _is_telling(
@@ -404,11 +434,11 @@ class ResultOptions:
         elif candidate.sure < (SURE if self.quantity.keys.lenient else HINTED):
             is_strange = self.evidence.has_stranger(candidate.range, assignment, self.upstream)
             gain += FORMULA["stranger"] * is_strange
-        elif fit == Fit.NONE and self.size > 1:
+        elif self.size > 1 and (fit == Fit.NONE or self.quantity.id not in self._required):
             others = (v for id, v in self.scope.elsewhere.items() if id not in self.upstream)
             inputs = self.evidence.inputs_of(candidate.range)
             is_strange = any(len(r.nodes) > 1 and r in inputs for v in others for r in v.shown)
-            gain += FORMULA["stranger"] / 2 * is_strange
+            gain += FORMULA["stranger"] * is_strange / (2 if self.quantity.id in self._required else 1)
         return gain
 
 

@@ -239,9 +239,18 @@ class Search:
         kept = [one for promise, one in ranked[:width] if promise > ranked[0][0] - _MARGIN]
         is_hopeful = any(pick.is_confirmed for one in kept for pick in one.picks.values())
         kept = kept if is_hopeful or not step.is_result else kept[:_NARROW_WIDTH]
+        # Which table holds the series may show only at a later step.
+        for promise, one in ranked[: 4 * width] if self.scope.size > 1 else ():
+            if promise > ranked[0][0] - _MARGIN and self._table_of(one) not in map(self._table_of, kept) and len(kept) < width + 2:
+                kept.append(one)
         if not any(map(self._is_cautious, kept)):
             kept += [one for _, one in ranked if self._is_cautious(one)][:1]
         return kept
+
+    def _table_of(self, assignment: Assignment) -> int | None:
+        """That of its first result."""
+        lines = (p.candidate.range for p in self._lines(assignment) if p.fit > Fit.INPUT)
+        return next(map(self.scope.candidates.inventory.table_number, lines), None)
 
     def _is_cautious(self, assignment: Assignment) -> bool:
         """It has taken no optional step that does not follow from its inputs."""

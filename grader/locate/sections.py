@@ -9,6 +9,7 @@ from grader.graph.ranges import Range
 from grader.locate.agreement import is_proportional
 from grader.locate.assignment import Fit, Pick, Value
 from grader.locate.candidates import CERTAIN, Candidate, Candidates
+from grader.locate.dimensions import without_slips
 from grader.locate.disputes import settled_dispute
 from grader.locate.effort import UTMOST, Effort
 from grader.locate.evidence import Evidence
@@ -20,6 +21,8 @@ from grader.rubric.model import Section
 
 _MOST_VARIANTS = 30
 _LIKE_ENOUGH = 0.3
+_USUAL_POINTS = 20
+_LONG = 60
 _COARSE = 0.02
 
 
@@ -259,8 +262,12 @@ class Sharing:
             if not any(id in other.inputs for other in section.readings.values())
         )
         found = [size for size, count in counts.items() if count]
+        # A long table is a logger's, unless it has a result of the series or there is no other.
+        results = [id for id in self.inventory.rubric.required[section.id] if not section.quantities[id].keys.reading]
+        short = [n for n in found if n <= _LONG or any(own.labelled(id, n) for id in results)]
+        found = short if max(short, default=0) > 2 else found
         twins = self._sizes_of_twins(section)
-        return sorted(found, key=lambda n: (n not in twins, n < 3, -counts[n] * n, -n))
+        return sorted(found, key=lambda n: (n not in twins, n < 3, -counts[n] * min(n, _USUAL_POINTS), -n))
 
     def _sizes_of_twins(self, section: Section) -> set[int]:
         """Series that share their readings were measured at the same points."""
@@ -315,10 +322,10 @@ class Sharing:
     def _record(self, section: Section, cases: list[Solution]) -> None:
         self.found[section.id] = cases
         main = cases[0]
-        supply = Supply(main.scope)
+        supply, assignment = Supply(main.scope), without_slips(main)
         for name in section.exported:
-            self._elsewhere[f"{section.id}.{name}"] = supply.value_of(name, main.assignment)
-        for id, pick in main.picks.items():
+            self._elsewhere[f"{section.id}.{name}"] = supply.value_of(name, assignment)
+        for id, pick in assignment.picks.items():
             quantity = pick.candidate.quantity
             is_common = quantity.section != section.id and (pick.is_followed or pick.is_traced)
             if is_common or quantity.keys.shared:

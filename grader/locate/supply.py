@@ -18,7 +18,7 @@ from grader.locate.assignment import Assignment, Fit, Pick, Value
 from grader.locate.candidates import CERTAIN, Candidate
 from grader.locate.physics import Form, forms, relations, suits
 from grader.locate.scope import Scope
-from grader.locate.weights import CLAIM, FORMULA, LAYOUT, NUMBERS, UNIT
+from grader.locate.weights import CLAIM, FORMULA, LABEL, LAYOUT, NUMBERS, UNIT
 from grader.rubric.model import Quantity, Section
 from grader.units import other_units
 
@@ -30,6 +30,7 @@ _MOST_LABELLED, _MOST_READ, _MOST_UNLABELLED = 3, 4, 12
 _FEW_COMBINATIONS, _MOST_COMBINATIONS = 10, 160
 _MOST_FOR_OTHER_FORMS = 3
 _NAMED = 0.9
+_SAME_VALUE = 0.006
 _HOPELESS = -5.5
 _ACCEPTED_ROUNDING = 0.02
 
@@ -55,7 +56,7 @@ class Supply:
         self._looked_up = [q.id for q in self.section.quantities.values() if q.accept or q.keys.tabulated]
         self._wide: set[Offers] = set()
         self._labelled: dict[str, list[Offer]] = {}
-        self._read: dict[tuple[str, str, Range], list[Offer]] = {}
+        self._read: dict[object, list[Offer]] = {}
 
     def predictions(
         self, quantity: Quantity, start: Assignment, offers: Offers
@@ -131,6 +132,9 @@ class Supply:
     ) -> Iterator[Assignment]:
         id = quantity.id
         offered = offers(quantity, partial[0]) if self.may_be_input(quantity, partial[0]) else []
+        given = self.candidates.fixed.get(id, [quantity.value])[0]
+        if given and offered and not quantity.accept and self._is_confirmed(id, partial[0]):
+            offered = [o for o in offered if math.isclose(o[0].typical, given, rel_tol=_SAME_VALUE) or o[0].sure >= SURE]
         for start in partial:
             for candidate, evidence, is_read in offered:
                 if self.scope.is_free(candidate.range, quantity, start):
@@ -141,7 +145,6 @@ class Supply:
         )
         if (is_read or id in self.candidates.mapped) and not quantity.is_result:
             return
-        given = self.candidates.fixed.get(id, [quantity.value])[0]
         if given is None:
             ways = list(self._by_each_form(quantity, partial, offers, depth + 1))
             for assignment, value, form in ways:
@@ -156,6 +159,17 @@ class Supply:
         if given is not None:
             value = self._plain.setdefault(given, Value([given]))
             yield from (start.with_value(id, value) for start in partial)
+
+    def _is_confirmed(self, id: str, assignment: Assignment) -> bool:
+        """Whether a result already follows from the value that the rubric gives it."""
+        exact = (name for name, pick in assignment.picks.items() if pick.fit == Fit.EXACT)
+        return any(id in self._taken_directly(name, assignment) for name in exact)
+
+    def _taken_directly(self, name: str, assignment: Assignment) -> set[str]:
+        """Its inputs, and those of the steps before it that are not shown."""
+        quantity = self.section.quantities.get(name)
+        hidden = [other for other in (quantity.inputs if quantity else ()) if other not in assignment.picks]
+        return set(hidden).union(*(self._taken_directly(other, assignment) for other in hidden))
 
     def may_be_input(self, quantity: Quantity, assignment: Assignment) -> bool:
         if not quantity.is_result:
@@ -240,7 +254,8 @@ class Supply:
             low, high = (evaluate(tree, values)[0] for tree in accept)
             x = assignment.values[id].vector[0]
             is_inside = low * (1 - _ACCEPTED_ROUNDING) <= x <= high * (1 + _ACCEPTED_ROUNDING)
-            verdicts.append(NUMBERS["consistent" if is_inside else "inconsistent"])
+            if inputs or not is_inside:
+                verdicts.append(NUMBERS["consistent" if is_inside else "inconsistent"])
         return min(verdicts, default=0.0)
 
     def _likeliest(self, name: str, assignment: Assignment) -> Vector:
@@ -271,13 +286,15 @@ class Supply:
         if quantity.id in self.candidates.fixed and one.first.is_inner and not is_read:
             return
         # The 2 of a formula is a factor, though 2 mPa·s is a viscosity.
-        if quantity.keys.tabulated and one.first.is_inner and one.typical in range(2, 10):
+        is_typed_in = one.first.is_inner and not self.candidates.inventory.headings[one].meanings
+        if quantity.keys.tabulated and is_typed_in and (quantity.is_given or one.typical in range(2, 10)):
             return
         is_constant = quantity.id not in self.section.per_point
         heading = self.candidates.inventory.headings[one]
         if (
             not (is_constant or is_read or quantity.id in self.candidates.mapped)
-            and len(one.nodes) == 1 < self.scope.size
+            and len(one.nodes) == 1
+            and self.section.is_series
             and heading.length > 2
         ):
             return  # one cell of a column is no reading for a whole series
@@ -303,9 +320,12 @@ class Supply:
             if one.first.is_inner and is_read and candidate.typical == quantity.value:
                 continue  # the rubric gives the same
             is_plain = candidate.sure >= max(SURE, candidate.meaning.best) and self.candidates.inventory.headings[one].is_direct
+            is_plain = is_plain and (one.is_typed or candidate.evidence > LABEL["names_it"] - 1)
             if quantity.value is not None and not (is_read or is_plain or len(one.nodes) > 1):
                 return
             evidence = CLAIM["input"] + candidate.evidence + FORMULA["input_read"] * is_read
+            if is_read and not one.first.is_inner and quantity.admits(candidate.typical):
+                evidence -= LABEL["outweighed"] * min(candidate.evidence, 0.0)
             if one.first in self.scope.reusable:
                 evidence = min(evidence, CLAIM["reused"] + FORMULA["input_read"] * is_read)
             if (
@@ -338,23 +358,29 @@ class Supply:
             self._labelled[id] = _best(offers, most * (2 if quantity.keys.reading else 1))
         return self._labelled[id]
 
-    def read_by(self, result: Quantity, one: Range) -> Offers:
+    def read_by(self, result: Quantity, one: Range, start: Assignment) -> Offers:
         """The ranges that this one's formula takes, where their exponents suit the input."""
 
+        results = (pick.candidate.range for pick in start.picks.values() if pick.fit == Fit.EXACT)
+        explained = frozenset(node.place for other in results for node in other.members)
+
         def offers(quantity: Quantity, _: Assignment) -> list[Offer]:
-            key = (result.id, quantity.id, one)
+            key = (result.id, quantity.id, one, explained)
             if key not in self._read:
                 expected = self.relations.exponents(result.id, quantity.id)
                 is_constant = quantity.id not in self.section.per_point
                 suiting: list[Offer] = []
                 others: list[Offer] = []
                 for other, exponent in self.evidence.inputs_of(one).items():
+                    if other.first.is_inner and other.first.place in explained:
+                        continue  # it has its part in that result
                     is_suited = suits(exponent, expected)
                     # A constant that is typed twice has a part of its exponent in each place.
                     is_retyped = other.first.is_inner and is_constant
                     if (is_suited or is_retyped) and self.candidates.may_be(other, quantity):
                         (suiting if is_suited else others).extend(self.offers_of(other, quantity, True))
-                read = _best(suiting, _MOST_READ)
+                cells = [offer for offer in suiting if not offer[0].range.first.is_inner]
+                read = list(dict.fromkeys(_best(suiting, _MOST_READ) + _best(cells, _MOST_READ // 2)))
                 read += _best(others, _MOST_READ - len(read))
                 ranges = {candidate.range for candidate, _, _ in (*suiting, *others)}
                 named = [o for o in self.labelled(quantity) if o[0].range not in ranges]

@@ -99,7 +99,7 @@ class UncertaintyOptions:
         found = [c for c in found if c.scale == 1 or is_named]
         if own and own.candidate.scale != 1 and own.candidate.factor == 1:
             found.append(
-                self.candidates.in_unit(one, self.quantity, own.candidate.unit, UNIT["stated"] / 2)
+                self.candidates.in_unit(one, self.quantity, own.candidate.unit, UNIT["of_its_value"])
             )
         return found
 
@@ -151,7 +151,8 @@ class UncertaintyOptions:
         if not self.is_propagated or (len(one.nodes) == 1 < len(base)):
             if self._is_of_reading(one):
                 depth = len(self.evidence.inputs_of(one))
-                gain += FORMULA["uses_inputs"] - LAYOUT["each_line_apart"] * depth
+                gain -= LABEL["outweighed"] * min(candidate.evidence, 0.0)
+                gain += FORMULA["takes_an_uncertainty"] - LAYOUT["each_line_apart"] * depth
             elif self.evidence.has_stranger(one, self.start, self._upstream):
                 gain += FORMULA["stranger"]
             elif len(one.nodes) > 1 and one.varies and self._is_of_other_readings(one):
@@ -185,10 +186,12 @@ class UncertaintyOptions:
         share = self.evidence.share_used(one, self._readings())
         is_plausible = _SMALLEST_SHARE < abs(ratio_of(values, base)) < _LARGEST_SHARE
         is_whole = len(one.filled) >= sum(not math.isnan(x) for x in base)
+        own = self.start.picks.get(self.base.id)
+        is_likely = candidate.sure >= HINTED or not (own and own.candidate.range.has_formulas)
         if share is not None:
             shape = self._bend(one)
         else:
-            shape = self._follows_the_law(values, steps, base) if is_plausible and is_whole else 0.0
+            shape = self._follows_the_law(values, steps, base) if is_plausible and is_whole and is_likely else 0.0
         gain += max(shape * is_plausible, NUMBERS["exact"] * (fit >= Fit.NEARLY))
         gain += (
             SIZE["close"] * closeness(values, predicted)
@@ -206,7 +209,7 @@ class UncertaintyOptions:
             gain += LAYOUT["other_table"] / (2 if candidate.sure >= SURE or shape else 1)
         gain += CLAIM["mixed_formulas"] * (not one.has_formulas) * (1 - len(one.filled) / len(one.nodes))
         gain += FORMULA["takes_an_uncertainty"] * self._takes_an_uncertainty(one)
-        if shape > FORMULA["one_term"]:
+        if share and shape > FORMULA["one_term"]:
             gain -= LABEL["outweighed"] * min(candidate.evidence, 0.0)
         is_traced = bool(share) and is_plausible and shape > FORMULA["one_term"]
         if (

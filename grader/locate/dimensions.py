@@ -1,0 +1,58 @@
+"""Constants that results follow from, though the lab fixes or expects other values."""
+
+from grader.expressions.evaluation import evaluate
+from grader.labels.meaning import SURE
+from grader.locate.assignment import Assignment, Pick
+from grader.locate.search import Solution
+from grader.rubric.chain import Chain
+
+_SAME_VALUE = 0.006
+
+
+def other_dimensions(solution: Solution, tolerance: float = _SAME_VALUE) -> list[Pick]:
+    """The fixed dimensions for which its results have taken other values."""
+    return [
+        pick
+        for pick in solution.picks.values()
+        if pick.is_followed
+        and not pick.candidate.quantity.accept
+        and (wanted := _wanted(solution, pick))
+        and abs(pick.candidate.typical / wanted - 1) > tolerance
+    ]
+
+
+def without_slips(solution: Solution) -> Assignment:
+    """A wrong number that one formula takes for a constant is that formula's mistake."""
+    found = solution.assignment
+    for id, pick in solution.picks.items():
+        if pick.is_followed and not pick.candidate.range.varies and _is_a_slip(solution, pick):
+            found = found.without(id)
+    return found
+
+
+def _wanted(solution: Solution, pick: Pick) -> float | None:
+    quantity = pick.candidate.quantity
+    if quantity.keys.tabulated:
+        return None
+    return solution.scope.candidates.fixed.get(quantity.id, [quantity.value])[0]
+
+
+def _is_a_slip(solution: Solution, pick: Pick) -> bool:
+    candidate, quantity = pick.candidate, pick.candidate.quantity
+    if quantity.accept:
+        is_hidden = candidate.range.first.is_inner and candidate.sure < SURE
+        return is_hidden and not _is_accepted(solution, pick)
+    users = [q for q in solution.scope.section.quantities.values() if quantity.id in q.inputs]
+    if len(users) > 1 or other_dimensions(solution) != [pick]:
+        return False
+    candidates, wanted = solution.scope.candidates, _wanted(solution, pick) or 1.0
+    labelled = (c for one in candidates.labelled(quantity.id, 1) for c in candidates.of(one, quantity))
+    is_stated = any(abs(other.typical / wanted - 1) < _SAME_VALUE for other in labelled)
+    return is_stated or candidate.sure < SURE
+
+
+def _is_accepted(solution: Solution, pick: Pick) -> bool:
+    values = {id: value.vector for id, value in solution.assignment.values.items()}
+    chain = Chain(solution.scope.section, solution.scope.candidates.fixed | values)
+    low, high = (evaluate(tree, chain)[0] for tree in pick.candidate.quantity.accept or ())
+    return not (pick.candidate.typical < low or pick.candidate.typical > high)
