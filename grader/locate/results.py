@@ -17,6 +17,7 @@ from grader.locate.agreement import (
     closeness,
     fit_of,
     is_proportional,
+    is_unit_factor,
     ratio_of,
     rough_ratio,
 )

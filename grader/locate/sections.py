@@ -374,7 +374,7 @@ def _is_convincing(solution: Solution) -> bool:
 
 def _shows_the_work(solution: Solution) -> bool:
     """Enough of the lab's own results follow that the rest is worth any effort."""
-    return solution.is_complete and len(solution.telling) > 1
+    return solution.is_complete and len(solution.telling) + (len(solution.following) > 2) > 1
 
 
 def _has_results_left(scope: Scope) -> bool:
