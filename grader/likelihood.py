@@ -19,6 +19,7 @@ from rubrics import COMMONEST
 
 _MOST_TEXTS, _MOST_FORMULAS = 400, 3000
 _MANY_NAMES, _PLAINLY, _MANY_CONSTANTS = 11, 20, 5
+_MANY_OF_ITS_NAMES = 0.35
 _FEW_SECTIONS = 3
 _HEAD_START = 1.4
 _LITERAL = re.compile(r"(?<![\w$.])\d+(?:\.\d+)?")
@@ -29,12 +30,8 @@ class Signs:
     names: int
     """How many of the lab's quantities its labels name."""
     sections: int
-    constants: int
-    """How many of the lab's own numbers it has: dimensions of the rig, factors of formulas."""
-
-    @property
-    def is_promising(self) -> bool:
-        return self.names >= _MANY_NAMES or self.constants >= _MANY_CONSTANTS
+    is_promising: bool
+    """It has many of the lab's names, or of its numbers: dimensions, factors of formulas."""
 
 
 def worth_a_search(workbook: Workbook, is_named: bool) -> Iterator[tuple[Rubric, int]]:
@@ -61,7 +58,9 @@ def worth_a_search(workbook: Workbook, is_named: bool) -> Iterator[tuple[Rubric,
         # A lab of many sections is dear to search, and its workbooks name them.
         if (is_promising or len(lab.worked) <= _FEW_SECTIONS) and not (is_plain and lab is commonest):
             is_likeliest = lab is ranked[0] and not is_plain
-            if is_outlined or (is_promising and (is_likeliest or lab is commonest)):
+            if is_outlined:
+                yield lab, 2 * A_SEARCH
+            elif (is_promising and (is_likeliest or lab is commonest)):
                 yield lab, A_SEARCH
             else:
                 yield lab, A_LOOK if is_promising or lab is commonest else A_GLIMPSE
@@ -80,7 +79,10 @@ class Glance:
         meanings = [vocabulary(rubric).meaning(text) for text in self._texts]
         named = {meaning.likeliest for meaning in meanings if meaning.best >= SURE}
         sections = {id for meaning in meanings for id in meaning.sections}
-        return Signs(len(named), len(sections), len(_own_numbers(rubric) & self._literals))
+        ids = {id for section in rubric.sections.values() for id in section.own}
+        has_names = len(named) >= min(_MANY_NAMES, _MANY_OF_ITS_NAMES * len(ids))
+        has_numbers = len(_own_numbers(rubric) & self._literals) >= _MANY_CONSTANTS
+        return Signs(len(named), len(sections), has_names or has_numbers)
 
 
 @lru_cache(maxsize=32)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from statistics import median
 
 from grader.graph.nodes import Node
@@ -98,6 +99,13 @@ class Range:
         """Those of its nodes that have its usual formula."""
         usual = _shape(self.at(self.pivot)[0])
         return frozenset(node for node in self.members if _shape(node) == usual)
+
+    @cached_property
+    def is_even(self) -> bool:
+        """Whether its cells are evenly spaced, as those of one table are and not those of two."""
+        places = [node.place for node in self.nodes if node]
+        gaps = {(a[0] == b[0], b[1] - a[1], b[2] - a[2]) for a, b in pairwise(places)}
+        return len(gaps) == 1 and len(places) == len(self.nodes)
 
     @property
     def is_uniform(self) -> bool:

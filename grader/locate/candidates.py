@@ -238,7 +238,7 @@ class Candidates:
             evidence += LABEL["names_its_kind" if is_akin else "names_another"] * (
                 meaning.best - sure
             )
-        if sure < meaning.best and self._is_one_of_its_inputs(one, quantity):
+        if sure < max(map(meaning.score, quantity.inputs), default=0) and self._is_one_of_its_inputs(one, quantity):
             evidence += LABEL["names_its_input"]
         if sure < HINTED and (meaning.scratch or _is_vetoed(quantity, meaning.text)):
             evidence += LABEL["ruled_out"]
@@ -280,7 +280,7 @@ class Candidates:
             return False
         named = [set(self.labelled(name, len(one.nodes))) for name in inputs]
         beside = {other for ranges in named for other in ranges if self.inventory.apart(one, other) in (0, 1)}
-        is_an_input = self.inventory.headings[one].best_for("").likeliest in inputs
+        is_an_input = any(one in ranges for ranges in named)
         return is_an_input and len(beside) > 1 and all(ranges & beside for ranges in named)
 
     def _title_evidence(self, place: Place, quantity: Quantity) -> float:

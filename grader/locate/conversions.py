@@ -29,7 +29,7 @@ def versions(solution: Solution, chosen: Candidate, others: set[Range]) -> list[
     for one in scope.candidates.inventory.by_size[len(own.nodes)]:
         if (
             one is own
-            or one in others
+            or (one in others and not chosen.quantity.keys.shared)
             or one.first.is_inner
             or not _is_related(solution, chosen, one)
         ):

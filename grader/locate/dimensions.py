@@ -2,7 +2,7 @@
 
 from grader.expressions.evaluation import evaluate
 from grader.labels.meaning import SURE
-from grader.locate.assignment import Assignment, Pick
+from grader.locate.assignment import Assignment, Fit, Pick
 from grader.locate.search import Solution
 from grader.rubric.chain import Chain
 
@@ -43,8 +43,11 @@ def _is_a_slip(solution: Solution, pick: Pick) -> bool:
         is_hidden = candidate.range.first.is_inner and candidate.sure < SURE
         return is_hidden and not _is_accepted(solution, pick)
     users = [q for q in solution.scope.section.quantities.values() if quantity.id in q.inputs]
-    if len(users) > 1 or other_dimensions(solution) != [pick]:
+    if other_dimensions(solution) != [pick]:
         return False
+    if len(users) > 1:
+        fits = (solution.picks[q.id].fit for q in users if q.id in solution.picks)
+        return candidate.sure < SURE and any(fit < Fit.NEARLY for fit in fits)
     candidates, wanted = solution.scope.candidates, _wanted(solution, pick) or 1.0
     labelled = (c for one in candidates.labelled(quantity.id, 1) for c in candidates.of(one, quantity))
     is_stated = any(abs(other.typical / wanted - 1) < _SAME_VALUE for other in labelled)

@@ -124,7 +124,7 @@ class ResultOptions:
         explained = {self._range_of(one) for one in found if one.score > start.score}
         for one in dict.fromkeys((*self.named, *doubtful)):
             if one not in explained and self.scope.is_free(one, quantity, start):
-                found += self._not_following(start, self._usable(one, traced.get(one, [])) or self._usable(one, predictions), one, given)
+                found += self._not_following(start, self._usable(one, traced.get(one, []) + predictions), one, given)
             elif one in self.named and one not in by_labels and lacking and self.size > 1:
                 # Its formula may have taken another series' reading.
                 found += self._not_following(start, self._usable(one, predictions), one, given)
@@ -139,11 +139,15 @@ class ResultOptions:
         picks = [one.picks[self.quantity.id] for one in found]
         right = {p.candidate.range for p in picks if p.fit == Fit.EXACT and p.is_traced and not p.candidate.is_unusual}
         steps = {step for one in right for step in self.evidence.inputs_of(one)} - right
-        return [
-            one
-            for one, pick in zip(found, picks, strict=True)
-            if pick.fit in (Fit.EXACT, Fit.INPUT) or pick.candidate.range not in steps
-        ]
+        is_there = any(p.fit == Fit.EXACT and p.gain > 0 and p.candidate.range.varies for p in picks)
+
+        def may_stay(pick: Pick) -> bool:
+            if pick.fit in (Fit.EXACT, Fit.INPUT):
+                return True
+            is_vouched_for = pick.is_confirmed or pick.is_traced or pick.candidate.sure >= _NAMED
+            return pick.candidate.range not in steps and (is_vouched_for or not is_there)
+
+        return [one for one, pick in zip(found, picks, strict=True) if may_stay(pick)]
 
     def _traced(self, start: Assignment, ranges: list[Range]) -> dict[Range, list[Prediction]]:
         """For each range whose formula takes inputs that are still open, what those predict."""
@@ -314,6 +318,9 @@ class ResultOptions:
     ) -> Iterator[Assignment]:
         """A range that a label, a formula or its shape speaks for, though its numbers are off."""
         self.scope.spend(10)
+        candidate = self.candidates.of(one, self.quantity)[0]
+        if (one in self.scope.steps and candidate.sure < _NAMED and not self.quantity.keys.reading) or self._is_an_input(candidate):
+            return
         shaped = (p for p in usable[:_MOST_SHAPES] if self.size > 1 and self._is_proportional(one, p.value))
         if best := next(shaped, None):
             yield from self._in_likely_units(
@@ -333,6 +340,12 @@ class ResultOptions:
         if one in self.named and self.supply.may_be_input(self.quantity, start):
             for candidate, evidence, _ in self.supply.offers_of(one, self.quantity):
                 yield self.supply.with_input(start, candidate, evidence)
+
+    def _is_an_input(self, candidate: Candidate) -> bool:
+        """A typed number that is the lab's value of one of the quantity's inputs."""
+        inputs = (self.scope.section.quantities.get(id) for id in self.quantity.inputs)
+        values = {other.value for other in inputs if other}
+        return candidate.range.is_typed and candidate.typical in values and not self.is_mapped
 
     def _is_proportional(self, one: Range, value: Value) -> bool:
         if self.quantity.keys.lenient or math.isnan(rough_ratio(one, value.vector)):

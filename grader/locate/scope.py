@@ -34,6 +34,8 @@ class Scope:
     """Those of them that are single values."""
     reusable: frozenset[Node] = frozenset()
     """Those of an earlier case of this calculation, which a variant may take as its inputs."""
+    steps: frozenset[Range] = frozenset()
+    """The ranges that go into the right results of other sections."""
     banned: frozenset[tuple[str, Range]] = frozenset()
 
     @property
@@ -139,5 +141,7 @@ class Scope:
             return True
         if len(one.nodes) == 1 < self.size:
             # A series may sum up in a cell that is one point of another, and share its constants.
-            return not quantity.is_result or one.first not in self.taken_alone
+            is_required = quantity.id in self.candidates.rubric.required[self.section.id]
+            barred = self.taken_alone if is_required else self.taken
+            return not quantity.is_result or one.first not in barred
         return 4 * len(one.members & self.taken) < len(one.members)

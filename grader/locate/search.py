@@ -128,6 +128,8 @@ class Search:
             is_step = id not in self.required and not pick.candidate.quantity.is_uncertainty
             if is_idle and is_step and not is_named and not pick.candidate.quantity.keys.lenient:
                 assignment = assignment.without(id)
+            elif _is_a_mere_factor(pick):
+                assignment = assignment.without(id)
         return assignment
 
     def _start(self) -> Assignment:
@@ -411,6 +413,13 @@ class Search:
         return len(following) >= (
             1 if self.scope.size > 1 else 2 - bool(self.section.builds_on)
         ) or sources & own.keys() <= set(named)
+
+
+def _is_a_mere_factor(pick: Pick) -> bool:
+    """A number in a formula that nothing confirms, taken for a constant that the rubric gives."""
+    candidate = pick.candidate
+    is_typed_in = candidate.range.first.is_inner and candidate.sure < HINTED
+    return is_typed_in and not pick.is_confirmed and candidate.quantity.value is not None
 
 
 def _identity(candidate: Candidate) -> object:

@@ -23,6 +23,7 @@ _MOST_VARIANTS = 30
 _LIKE_ENOUGH = 0.3
 _USUAL_POINTS = 20
 _LONG = 60
+_UNEVEN = 0.2
 _COARSE = 0.02
 
 
@@ -36,6 +37,7 @@ class Sharing:
         self.taken: set[Node] = set()
         self._constants: set[Node] = set()
         self._helpers: set[Node] = set()
+        self._steps: set[Range] = set()
         self._taken_alone: set[Node] = set()
         self._elsewhere: dict[str, Value] = {}
         self._inherited: dict[str, Candidate] = {}
@@ -134,7 +136,11 @@ class Sharing:
         }
         other = Search(replace(scope, banned=frozenset(banned))).best()
         is_better = other and other.is_complete and other.likeness == 1 and other.worth > winner.worth
-        return other if other and is_better else winner
+        if not other or not is_better:
+            return winner
+        results = scope.candidates.rubric.required[scope.section.id] & winner.picks.keys()
+        is_same = (id in other.picks and other.picks[id].candidate.range is winner.picks[id].candidate.range for id in results)
+        return other if all(is_same) else winner
 
     def _without_rivals_results(self, winner: Solution, rivals: list[Solution]) -> Solution:
         """A range that only a label speaks for here goes to the section whose numbers it follows."""
@@ -225,6 +231,7 @@ class Sharing:
             frozenset(self.taken if section.is_linked else self.taken | self._helpers),
             frozenset(self._taken_alone),
             frozenset(() if section.is_series else self._constants),
+            steps=frozenset(self._steps),
         )
 
     def _sizes(self, section: Section) -> list[int]:
@@ -246,10 +253,9 @@ class Sharing:
         spent = self.taken if section.is_linked else self.taken | self._helpers
         counts = {
             size: sum(
-                not one.is_constant
-                and one.is_uniform
-                and 2 * len(one.members & spent) < len(one.members)
+                1.0 if one.is_even else _UNEVEN
                 for one in ranges
+                if not one.is_constant and one.is_uniform and 2 * len(one.members & spent) < len(one.members)
             )
             for size, ranges in self.inventory.by_size.items()
             if size >= fewest
@@ -267,7 +273,7 @@ class Sharing:
         short = [n for n in found if n <= _LONG or any(own.labelled(id, n) for id in results)]
         found = short if max(short, default=0) > 2 else found
         twins = self._sizes_of_twins(section)
-        return sorted(found, key=lambda n: (n not in twins, n < 3, -counts[n] * min(n, _USUAL_POINTS), -n))
+        return sorted(found, key=lambda n: (n not in twins, n < 3, -counts[n] * min(n, _USUAL_POINTS) ** 0.5, -n))
 
     def _sizes_of_twins(self, section: Section) -> set[int]:
         """Series that share their readings were measured at the same points."""
@@ -347,6 +353,9 @@ class Sharing:
             used = (pick.candidate.range for pick in picks)
             self._constants |= {node for one in used for node in one.members} - self.taken
         self._taken_alone.update(one.first for one in own if len(one.nodes) == 1)
+        for pick in case.picks.values():
+            if pick.fit == Fit.EXACT:
+                self._steps.update(self.evidence.inputs_of(pick.candidate.range))
         lines = [one for one in own if len(one.nodes) > 1 and not one.is_constant]
         for other in self.inventory.by_size[case.scope.size] if lines else ():
             inputs = self.evidence.inputs_of(other)

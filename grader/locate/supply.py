@@ -317,6 +317,8 @@ class Supply:
             )
             if is_constant and not is_steady and not is_named:
                 return
+            if candidate.factor not in (1, -1) and quantity.value and not math.isclose(candidate.typical, quantity.value, rel_tol=_SAME_VALUE):
+                continue  # only the lab's own value shows that a number is its half
             if one.first.is_inner and is_read and candidate.typical == quantity.value:
                 continue  # the rubric gives the same
             is_plain = candidate.sure >= max(SURE, candidate.meaning.best) and self.candidates.inventory.headings[one].is_direct
@@ -379,7 +381,7 @@ class Supply:
                     is_retyped = other.first.is_inner and is_constant
                     if (is_suited or is_retyped) and self.candidates.may_be(other, quantity):
                         (suiting if is_suited else others).extend(self.offers_of(other, quantity, True))
-                cells = [offer for offer in suiting if not offer[0].range.first.is_inner]
+                cells = [offer for offer in suiting if offer[0].range.is_typed and not offer[0].range.first.is_inner]
                 read = list(dict.fromkeys(_best(suiting, _MOST_READ) + _best(cells, _MOST_READ // 2)))
                 read += _best(others, _MOST_READ - len(read))
                 ranges = {candidate.range for candidate, _, _ in (*suiting, *others)}

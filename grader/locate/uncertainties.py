@@ -183,6 +183,8 @@ class UncertaintyOptions:
             u.id for u in self.section.uncertainties.values()
         }:
             fit = Fit.NONE  # near what the defaults give, by chance
+        if fit == Fit.NEARLY and nearness is None:
+            fit = Fit.NONE
         share = self.evidence.share_used(one, self._readings())
         is_plausible = _SMALLEST_SHARE < abs(ratio_of(values, base)) < _LARGEST_SHARE
         is_whole = len(one.filled) >= sum(not math.isnan(x) for x in base)
