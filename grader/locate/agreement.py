@@ -38,7 +38,7 @@ def worked_out(tree: Tree, values: dict[str, Value], is_slip: bool = False) -> V
             moved = [x + at(value.slack, i) for i, x in enumerate(value.vector)]
             changed = evaluate(tree, {**vectors, name: moved})
             shifts.append([abs(a - b) for a, b in zip(changed, vector, strict=True)])
-    for term in _terms(tree) if _is_sum(tree) else ():
+    for term in _terms(tree) if is_sum(tree) else ():
         sizes = evaluate(term, vectors)
         shifts.append([_TERM_ROUNDING * abs(at(sizes, i)) for i in range(len(vector))])
     return Value(
@@ -50,12 +50,12 @@ def worked_out(tree: Tree, values: dict[str, Value], is_slip: bool = False) -> V
     )
 
 
-def _is_sum(tree: Tree) -> bool:
+def is_sum(tree: Tree) -> bool:
     return isinstance(tree, Operation) and tree.operator in ("+", "-")
 
 
 def _terms(tree: Tree) -> list[Tree]:
-    if isinstance(tree, Operation) and _is_sum(tree):
+    if isinstance(tree, Operation) and is_sum(tree):
         return [term for operand in tree.operands for term in _terms(operand)]
     return [tree]
 

@@ -340,7 +340,7 @@ class Candidates:
 
 @lru_cache(maxsize=1024)
 def _kinds(rubric: Rubric, section: Section, id: str) -> list[str]:
-    every = (q for s in rubric.worked for q in s.own.values() if q.keys.like == id)
+    every = (q for s in rubric.worked if s.is_series for q in s.own.values() if q.keys.like == id)
     return [] if section.is_series else [q.id for q in every if q.id not in section.own]
 
 

@@ -144,7 +144,9 @@ class ResultOptions:
         def may_stay(pick: Pick) -> bool:
             if pick.fit in (Fit.EXACT, Fit.INPUT):
                 return True
-            is_vouched_for = pick.is_confirmed or pick.is_traced or pick.candidate.sure >= _NAMED
+            if pick.candidate.sure >= _NAMED and pick.fit != Fit.KNOWN_SLIP:
+                return True
+            is_vouched_for = pick.is_confirmed or pick.is_traced
             return pick.candidate.range not in steps and (is_vouched_for or not is_there)
 
         return [one for one, pick in zip(found, picks, strict=True) if may_stay(pick)]
@@ -327,6 +329,7 @@ class ResultOptions:
                 start, best.assignment, one, Fit.PROPORTIONAL, best.value
             )
         elif one in self.named or self.is_mapped or self.evidence.share_used(one, given):
+            usable = [p for p in usable if not _rests_on_a_guess(p.assignment, start)]
             for prediction in usable[:1]:
                 yield from self._in_likely_units(
                     start, prediction.assignment, one, Fit.NONE, prediction.value
@@ -343,9 +346,12 @@ class ResultOptions:
 
     def _is_an_input(self, candidate: Candidate) -> bool:
         """A typed number that is the lab's value of one of the quantity's inputs."""
+        if self.size > 1 or self.is_mapped or not candidate.range.is_typed:
+            return False
         inputs = (self.scope.section.quantities.get(id) for id in self.quantity.inputs)
-        values = {other.value for other in inputs if other}
-        return candidate.range.is_typed and candidate.typical in values and not self.is_mapped
+        given = (other.id for other in inputs if other and not other.is_result and not other.is_given)
+        values = {self.supply.value_of(id, Assignment()).vector[0] for id in given}
+        return candidate.typical in values
 
     def _is_proportional(self, one: Range, value: Value) -> bool:
         if self.quantity.keys.lenient or math.isnan(rough_ratio(one, value.vector)):
@@ -454,6 +460,12 @@ class ResultOptions:
             is_strange = any(len(r.nodes) > 1 and r in inputs for v in others for r in v.shown)
             gain += FORMULA["stranger"] * is_strange / (2 if self.quantity.id in self._required else 1)
         return gain
+
+
+def _rests_on_a_guess(assignment: Assignment, start: Assignment) -> bool:
+    """Whether it has taken a reading for which neither a label nor a formula speaks."""
+    new = (pick for id, pick in assignment.picks.items() if id not in start.picks)
+    return any(p.candidate.sure < HINTED and not p.is_traced and p.candidate.quantity.keys.reading for p in new)
 
 
 def _size(one: Range) -> float:

@@ -90,8 +90,10 @@ class Scope:
                 one not in inventory.copies or inventory.copies[one].is_typed for one in loose
             )
 
+        # A series that builds on others has only one reading of its own.
+        least = 0 if self.section.builds_on else 2
         return sorted(
-            (table for table in tables.values() if unused(table) > 2), key=unused, reverse=True
+            (table for table in tables.values() if unused(table) > least), key=unused, reverse=True
         )
 
     def is_free(

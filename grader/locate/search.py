@@ -105,6 +105,7 @@ class Search:
             options = ResultOptions(self.supply, quantity)
             found = (new for old in beam for new in self._results(options, old))
             beam = self._pruned(found, quantity, _WIDTH)
+        beam = list(map(self._without_guesses, beam))
         for quantity in inputs:
             beam = self._pruned(
                 (new for old in beam for new in self._labelled(quantity, old)), quantity, _WIDTH
@@ -118,7 +119,7 @@ class Search:
         for quantity in (q for q in quantities if q.id in spreads and q not in results):
             found = (new for old in beam for new in self._uncertainties(quantity, old))
             beam = self._pruned(found, quantity, _NARROW_WIDTH)
-        return self._solution(self._without_guesses(beam[0])) if beam else None
+        return self._solution(beam[0]) if beam else None
 
     def _without_guesses(self, assignment: Assignment) -> Assignment:
         """An optional step that neither follows nor leads anywhere needs a label of its own."""
@@ -152,8 +153,9 @@ class Search:
         if not options.is_mapped or not found:
             found.append(start)
         self._done.add(options.quantity.id)
-        least = max(map(self._with_labels, found)) - _STEP_MARGIN
-        return [one for one in found if self._with_labels(one) > least]
+        promises = list(map(self._promise, found))
+        least = max(promises) - _STEP_MARGIN
+        return [one for one, promise in zip(found, promises, strict=True) if promise > least]
 
     def _uncertainties(self, quantity: Quantity, start: Assignment) -> Iterable[Assignment]:
         if quantity.is_result:
@@ -173,14 +175,12 @@ class Search:
             quantity.id in self._passed_over(start) and not is_forced
         ):
             return
-        offers = self.supply.labelled(quantity)
+        offers = [o for o in self.supply.labelled(quantity) if self.scope.is_free(o[0].range, quantity, start)]
         if self.section.keys.variants:
-            in_line = [o for o in offers if self.scope.evidence.is_in_line(o[0].range, start)]
+            in_line = [o for o in offers if o[1] > 0 and self.scope.evidence.is_in_line(o[0].range, start)]
             offers = in_line or offers
         for candidate, evidence, _ in offers:
             one = candidate.range
-            if not self.scope.is_free(one, quantity, start):
-                continue
             if self.scope.evidence.nearness(one, start.anchor) is None and not quantity.keys.shared:
                 evidence += LAYOUT["other_table"] / 2
             found = self.supply.with_input(start, candidate, evidence)

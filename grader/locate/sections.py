@@ -357,9 +357,11 @@ class Sharing:
             if pick.fit == Fit.EXACT:
                 self._steps.update(self.evidence.inputs_of(pick.candidate.range))
         lines = [one for one in own if len(one.nodes) > 1 and not one.is_constant]
+        originals = {first for copy, first in self.inventory.copies.items() if copy.members <= self.taken}
         for other in self.inventory.by_size[case.scope.size] if lines else ():
             inputs = self.evidence.inputs_of(other)
-            if other in self.inventory.copies and self.inventory.copies[other] in lines:
+            is_original = other in originals and not case.scope.section.is_linked
+            if is_original or self.inventory.copies.get(other) in lines:
                 self.taken |= other.members
             elif other.is_uniform and any(one in inputs for one in lines):
                 self._helpers |= other.alike

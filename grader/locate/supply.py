@@ -13,7 +13,7 @@ from grader.expressions.evaluation import NAN, Vector, evaluate, known
 from grader.expressions.tree import names
 from grader.graph.ranges import Range
 from grader.labels.meaning import HINTED, SURE
-from grader.locate.agreement import worked_out
+from grader.locate.agreement import is_sum, worked_out
 from grader.locate.assignment import Assignment, Fit, Pick, Value
 from grader.locate.candidates import CERTAIN, Candidate
 from grader.locate.physics import Form, forms, relations, suits
@@ -286,6 +286,8 @@ class Supply:
         if quantity.id in self.candidates.fixed and one.first.is_inner and not is_read:
             return
         # The 2 of a formula is a factor, though 2 mPa·s is a viscosity.
+        if quantity.keys.reading and not quantity.keys.shared and one in self.scope.steps and not one.is_typed and self.section.builds_on:
+            return
         is_typed_in = one.first.is_inner and not self.candidates.inventory.headings[one].meanings
         if quantity.keys.tabulated and is_typed_in and (quantity.is_given or one.typical in range(2, 10)):
             return
@@ -326,7 +328,7 @@ class Supply:
             if quantity.value is not None and not (is_read or is_plain or len(one.nodes) > 1):
                 return
             evidence = CLAIM["input"] + candidate.evidence + FORMULA["input_read"] * is_read
-            if is_read and not one.first.is_inner and quantity.admits(candidate.typical):
+            if is_read and candidate.sure < HINTED and not one.first.is_inner and quantity.admits(candidate.typical):
                 evidence -= LABEL["outweighed"] * min(candidate.evidence, 0.0)
             if one.first in self.scope.reusable:
                 evidence = min(evidence, CLAIM["reused"] + FORMULA["input_read"] * is_read)
@@ -364,6 +366,8 @@ class Supply:
         """The ranges that this one's formula takes, where their exponents suit the input."""
 
         results = (pick.candidate.range for pick in start.picks.values() if pick.fit == Fit.EXACT)
+        # The exponents of a difference may be anything.
+        is_a_sum = bool(result.formula and is_sum(result.formula)) and not result.keys.reading
         explained = frozenset(node.place for other in results for node in other.members)
 
         def offers(quantity: Quantity, _: Assignment) -> list[Offer]:
@@ -376,7 +380,7 @@ class Supply:
                 for other, exponent in self.evidence.inputs_of(one).items():
                     if other.first.is_inner and other.first.place in explained:
                         continue  # it has its part in that result
-                    is_suited = suits(exponent, expected)
+                    is_suited = is_a_sum or suits(exponent, expected)
                     # A constant that is typed twice has a part of its exponent in each place.
                     is_retyped = other.first.is_inner and is_constant
                     if (is_suited or is_retyped) and self.candidates.may_be(other, quantity):
@@ -387,7 +391,8 @@ class Supply:
                 ranges = {candidate.range for candidate, _, _ in (*suiting, *others)}
                 named = [o for o in self.labelled(quantity) if o[0].range not in ranges]
                 is_hidden = all(other.first.is_inner for other in ranges)
-                self._read[key] = read + named[:2] if is_hidden else read
+                typed_again = [o for o in named if any(math.isclose(o[0].typical, r[0].typical) for r in suiting)]
+                self._read[key] = read + (typed_again if suiting else named)[:2] if is_hidden else read
             return self._read[key]
 
         return offers
