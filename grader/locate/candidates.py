@@ -240,6 +240,8 @@ class Candidates:
             )
         if sure < max(map(meaning.score, quantity.inputs), default=0) and self._is_one_of_its_inputs(one, quantity):
             evidence += LABEL["names_its_input"]
+        if any(meaning.score(id) >= max(sure, SURE) for id in _sums_of(self.rubric, quantity)):
+            evidence += LABEL["names_another"]
         if sure < HINTED and (meaning.scratch or _is_vetoed(quantity, meaning.text)):
             evidence += LABEL["ruled_out"]
         if not stated and sure < SURE and _has_other_unit(one, meaning, quantity):
@@ -342,6 +344,14 @@ class Candidates:
 def _kinds(rubric: Rubric, section: Section, id: str) -> list[str]:
     every = (q for s in rubric.worked if s.is_series for q in s.own.values() if q.keys.like == id)
     return [] if section.is_series else [q.id for q in every if q.id not in section.own]
+
+
+@lru_cache(maxsize=1024)
+def _sums_of(rubric: Rubric, quantity: Quantity) -> list[str]:
+    """The kinds of it that a later calculation adds it into."""
+    every = (q for section in rubric.worked for q in section.own.values())
+    own = f"{quantity.section}.{quantity.id}"
+    return [q.id for q in every if q.id != quantity.id and q.keys.like == quantity.id and own in q.inputs]
 
 
 def _stated_unit(one: Range, heading: Heading, in_label: str | None, quantity: Quantity) -> str:

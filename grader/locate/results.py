@@ -328,7 +328,8 @@ class ResultOptions:
             yield from self._in_likely_units(
                 start, best.assignment, one, Fit.PROPORTIONAL, best.value
             )
-        elif one in self.named or self.is_mapped or self.evidence.share_used(one, given):
+        is_shaped = best and not (one in self.named and _rests_on_a_guess(best.assignment, start, True))
+        if not is_shaped and (one in self.named or self.is_mapped or self.evidence.share_used(one, given)):
             usable = [p for p in usable if not _rests_on_a_guess(p.assignment, start)]
             for prediction in usable[:1]:
                 yield from self._in_likely_units(
@@ -397,7 +398,7 @@ class ResultOptions:
                 proof = (digits - 1) * NUMBERS["exact_per_digit"] + FORMULA["uses_inputs"] * (
                     share or 0
                 )
-                weight *= min(1.0, max(proof, 0.0) / NUMBERS["exact"])
+                weight *= min(1.0, max(proof, candidate.sure >= SURE) / NUMBERS["exact"])
             else:
                 weight *= min(1.0, max(digits, 1.0) / _FULL_DIGITS) * agreed.share**2
             gain += weight + NUMBERS["each_digit"] * digits
@@ -462,10 +463,10 @@ class ResultOptions:
         return gain
 
 
-def _rests_on_a_guess(assignment: Assignment, start: Assignment) -> bool:
+def _rests_on_a_guess(assignment: Assignment, start: Assignment, is_strict: bool = False) -> bool:
     """Whether it has taken a reading for which neither a label nor a formula speaks."""
     new = (pick for id, pick in assignment.picks.items() if id not in start.picks)
-    return any(p.candidate.sure < HINTED and not p.is_traced and p.candidate.quantity.keys.reading for p in new)
+    return any(p.candidate.sure < (SURE if is_strict else HINTED) and not p.is_traced and p.candidate.quantity.keys.reading for p in new)
 
 
 def _size(one: Range) -> float:

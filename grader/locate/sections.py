@@ -178,6 +178,11 @@ class Sharing:
             if size not in tried:
                 tried[size] = Search(self._scope(section, size)).best()
             solution = tried[size]
+            if best and solution and size > best.scope.size and solution.likeness == 0 and _is_convincing(best):
+                # It has found another series' table, which that one has not yet taken.
+                lines = (p.candidate.range for p in solution.picks.values() if len(p.candidate.values) > 1)
+                taken = solution.scope.taken.union(*(one.members for one in lines))
+                solution = tried[size] = Search(replace(solution.scope, taken=taken)).best()
             if solution and _shows_the_work(solution):
                 self.effort.limit = UTMOST
             if (

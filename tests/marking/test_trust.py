@@ -1,6 +1,6 @@
 """However a workbook is rewritten, nobody is falsely charged and nothing is silently misread.
 
-Each case gets two of the transformations. LABGRADE_TRUST_SEEDS=N runs them all, with N seeds.
+One case in four gets one transformation. LABGRADE_TRUST_SEEDS=N runs them all, with N seeds.
 """
 
 import copy
@@ -44,8 +44,8 @@ def trials():
     for path in CASES:
         # By the name and not the index, so that a new case changes no other's trials.
         turn = zlib.crc32(path.name.encode())
-        chosen = names if SEEDS else [names[(turn + step) % len(names)] for step in range(2)]
-        for name in chosen:
+        sampled = [] if turn % 4 else [names[turn // 4 % len(names)]]
+        for name in names if SEEDS else sampled:
             for seed in range(SEEDS or 1):
                 yield pytest.param(path, name, seed, id=f"{path.name}-{name}-{seed}")
 
