@@ -61,6 +61,7 @@ def recognise(
     if has_series and not any(one.scope.section.is_series for one in best.solutions):
         # Labs share their single calculations.
         rivals = [one.rubric.id for one in tried if one.solutions and (one is best or one.rubric.worked[0].is_series)]
+    rivals += [a.rubric.id for a in tried if a is not best and a.was_cut_short and a.rubric.id not in rivals]
     if len(rivals) > 1:
         doubt = Doubt("", "", Message("review.which-lab", lab=best.rubric.id, labs=rivals))
         submission = replace(submission, doubts=[doubt, *submission.doubts])

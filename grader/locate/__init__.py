@@ -7,7 +7,7 @@ from grader.graph.tracing import Graph
 from grader.locate.abandoned import working_sheets
 from grader.locate.audit import doubts
 from grader.locate.candidates import Candidates
-from grader.locate.effort import Effort
+from grader.locate.effort import A_SEARCH, Effort
 from grader.locate.evidence import Evidence
 from grader.locate.inventory import Inventory
 from grader.locate.mapping import apply_map, check_obeyed, read_map
@@ -51,6 +51,11 @@ class Attempt:
         self._sharing.return_borrowed()
         picks = {id: cases[0].picks.keys() for id, cases in self.found.items()}
         check_obeyed(self._mapped, self.rubric, picks)
+
+    @property
+    def was_cut_short(self) -> bool:
+        """Though the workbook looked like this lab."""
+        return self._effort.is_exhausted and self._effort.limit >= A_SEARCH
 
     @property
     def solutions(self) -> list[Solution]:

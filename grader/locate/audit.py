@@ -21,6 +21,8 @@ from grader.rubric.model import Quantity, Section
 from grader.sheets.addresses import address, ranges
 
 _SAME_READING = 0.015
+_WEAK_SIGN, _FAIR_SIGN = 0.0, 2.0
+_LIKE_ENOUGH = 0.3
 _NEAR = 0.6
 _NAMED = 0.9
 _FEWEST_SIGNS = 3
@@ -126,9 +128,12 @@ def _lookalikes(solution: Solution, quantity: Quantity) -> Iterator[Range]:
     supply, inventory = Supply(scope), scope.candidates.inventory
     if quantity.is_uncertainty and not quantity.formula:
         options = UncertaintyOptions(supply, quantity, assignment)
-        yield from (
-            pick.candidate.range for gain, pick, _ in options.ranked() if gain > options.claim + 2
-        )
+        least = options.claim + (_WEAK_SIGN if _is_unlabelled(solution) else _FAIR_SIGN)
+        yield from (pick.candidate.range for gain, pick, _ in options.ranked() if gain > least)
+    results = (pick for pick in solution.picks.values() if pick.fit > Fit.INPUT)
+    if not any(pick.candidate.range.has_formulas for pick in results):
+        yield from _nameless(solution, quantity)
+    if not quantity.formula:
         return
     value = supply.value_of(quantity.id, assignment)
     size = scope.size_of(quantity)
@@ -153,6 +158,22 @@ def _lookalikes(solution: Solution, quantity: Quantity) -> Iterator[Range]:
                 yield one
 
 
+def _is_unlabelled(solution: Solution) -> bool:
+    """Without labels or formulas, a result that does not follow looks like any other number."""
+    picks = [pick for pick in solution.picks.values() if not pick.candidate.range.first.is_inner]
+    return 3 * sum(pick.candidate.sure >= SURE or pick.is_traced for pick in picks) < 2 * len(picks)
+
+
+def _nameless(solution: Solution, quantity: Quantity) -> Iterator[Range]:
+    inventory, size = solution.scope.candidates.inventory, solution.scope.size_of(quantity)
+    for one in inventory.by_size[size]:
+        is_named = any(meaning.best >= HINTED for meaning in inventory.headings[one].meanings)
+        is_in_a_table = size == 1 and any(line.first in solution.assignment.used or line.first in solution.scope.taken for line in inventory.holding.get(one.first, ()))
+        if one.is_typed and not (is_named or is_in_a_table or one.first.is_inner or one in inventory.copies):
+            if one.varies or (size == 1 and one.typical % 1):
+                yield one
+
+
 def doubts(sharing: Sharing) -> Iterator[Doubt]:
     yield from _another_rig(sharing)
     for section in sharing.inventory.rubric.worked:
@@ -166,7 +187,8 @@ def _another_rig(sharing: Sharing) -> Iterator[Doubt]:
     """One wrong dimension is a mistake. Several that every result follows from are another rig."""
     for solution, *_ in sharing.found.values():
         others = [pick.candidate for pick in other_dimensions(solution)]
-        if len(others) > 1 and solution.is_near_theory and solution.scope.section.is_series:
+        is_unlike = solution.likeness < _LIKE_ENOUGH
+        if len(others) + is_unlike > 1 and solution.scope.section.is_series:
             names = [
                 q.id if q.section != solution.scope.section.id else f"{q.section}.{q.id}"
                 for q in (one.quantity for one in others)
@@ -311,7 +333,7 @@ def _signs_of(sharing: Sharing, section: Section) -> Iterator[Range]:
                 or (
                     backing >= 0
                     and (is_named or is_nameless)
-                    and not is_in_a_found_table
+                    and (not is_in_a_found_table or (section.builds_on and is_nameless and one.is_typed))
                     and (section.builds_on or not is_derived)
                 )
             ):

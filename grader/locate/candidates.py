@@ -348,10 +348,9 @@ def _kinds(rubric: Rubric, section: Section, id: str) -> list[str]:
 
 @lru_cache(maxsize=1024)
 def _sums_of(rubric: Rubric, quantity: Quantity) -> list[str]:
-    """The kinds of it that a later calculation adds it into."""
-    every = (q for section in rubric.worked for q in section.own.values())
-    own = f"{quantity.section}.{quantity.id}"
-    return [q.id for q in every if q.id != quantity.id and q.keys.like == quantity.id and own in q.inputs]
+    """The kinds of it that another calculation has: sums of it and its like."""
+    singles = (s for s in rubric.worked if not s.is_series and s.id != quantity.section)
+    return [q.id for section in singles for q in section.own.values() if q.keys.like == quantity.id]
 
 
 def _stated_unit(one: Range, heading: Heading, in_label: str | None, quantity: Quantity) -> str:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
 
+from grader.graph.copies import is_copy
 from grader.graph.ranges import Range
 from grader.labels.meaning import SURE
 from grader.locate.assignment import Assignment, Fit
@@ -82,6 +83,12 @@ class Evidence:
             and (len(pick.candidate.range.nodes) > 1 or pick.candidate.quantity.is_result)
             for id, pick in assignment.picks.items()
         )
+
+    def is_unread(self, given: Range, one: Range) -> bool:
+        """Whether its formula takes neither that cell nor the same number typed again."""
+        inputs = self.inputs_of(one)
+        typed_in = (other for other in inputs if other.first.is_inner and len(other.nodes) == len(given.nodes))
+        return given not in inputs and not any(is_copy(other, given) for other in typed_in)
 
     def is_multiple(self, one: Range) -> bool:
         """Whether it is an earlier range times a typed number, as in =2*B5."""

@@ -403,6 +403,9 @@ class ResultOptions:
                 weight *= min(1.0, max(digits, 1.0) / _FULL_DIGITS) * agreed.share**2
             gain += weight + NUMBERS["each_digit"] * digits
             gain += FORMULA["foreign"] * (share == 0 and digits < _TELLING_DIGITS + 1)
+            if self.size == 1 and one.has_formulas:
+                new = (p for id, p in assignment.picks.items() if id not in start.picks and not p.candidate.quantity.keys.tabulated)
+                gain += FORMULA["unread"] * any(self.evidence.is_unread(p.candidate.range, one) for p in new)
             gain += LAYOUT["away_from_its_results"] * self.evidence.is_away(one, assignment)
         else:
             gain += self._doubtful_gain(assignment, candidate, fit, value, share)

@@ -179,11 +179,14 @@ class Search:
         if self.section.keys.variants:
             in_line = [o for o in offers if o[1] > 0 and self.scope.evidence.is_in_line(o[0].range, start)]
             offers = in_line or offers
+        is_ambiguous = quantity.keys.tabulated and len({o[0].typical for o in offers if o[1] > 0}) > 1
         for candidate, evidence, _ in offers:
             one = candidate.range
             if self.scope.evidence.nearness(one, start.anchor) is None and not quantity.keys.shared:
                 evidence += LAYOUT["other_table"] / 2
             found = self.supply.with_input(start, candidate, evidence)
+            if is_ambiguous and found.score < start.score + found.picks[quantity.id].gain:
+                continue  # of several temperatures, one that contradicts the properties is another's
             if is_forced or (found.score > start.score and not self._is_unused(candidate, start)):
                 yield found
 

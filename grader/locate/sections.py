@@ -6,6 +6,7 @@ from dataclasses import replace
 from grader.graph.copies import is_copy
 from grader.graph.nodes import Node
 from grader.graph.ranges import Range
+from grader.labels.meaning import SURE
 from grader.locate.agreement import is_proportional
 from grader.locate.assignment import Fit, Pick, Value
 from grader.locate.candidates import CERTAIN, Candidate, Candidates
@@ -258,9 +259,9 @@ class Sharing:
         spent = self.taken if section.is_linked else self.taken | self._helpers
         counts = {
             size: sum(
-                1.0 if one.is_even else _UNEVEN
+                1.0 if one.is_even and not one.is_constant else _UNEVEN
                 for one in ranges
-                if not one.is_constant and one.is_uniform and 2 * len(one.members & spent) < len(one.members)
+                if (not one.is_constant or self.inventory.headings[one].meanings) and one.is_uniform and 2 * len(one.members & spent) < len(one.members)
             )
             for size, ranges in self.inventory.by_size.items()
             if size >= fewest
@@ -368,8 +369,13 @@ class Sharing:
             is_original = other in originals and not case.scope.section.is_linked
             if is_original or self.inventory.copies.get(other) in lines:
                 self.taken |= other.members
-            elif other.is_uniform and any(one in inputs for one in lines):
+            elif other.is_uniform and any(one in inputs for one in lines) and not self._is_anothers(other, case):
                 self._helpers |= other.alike
+
+    def _is_anothers(self, one: Range, case: Solution) -> bool:
+        """Its label names a quantity that this section does not have."""
+        meaning = self.inventory.headings[one].best_for("")
+        return meaning.best >= SURE and meaning.likeliest not in case.scope.section.quantities
 
 
 def _is_looked_up_by(pick: Pick) -> bool:
