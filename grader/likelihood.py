@@ -56,11 +56,13 @@ def worth_a_search(workbook: Workbook, is_named: bool) -> Iterator[tuple[Rubric,
         is_outlined = len(lab.worked) > _FEW_SECTIONS and 2 * signs[lab].sections > len(lab.worked)
         is_promising = is_named or is_outlined or signs[lab].is_promising
         # A lab of many sections is dear to search, and its workbooks name them.
-        if (is_promising or len(lab.worked) <= _FEW_SECTIONS) and not (is_plain and lab is commonest):
+        if (is_promising or len(lab.worked) <= _FEW_SECTIONS) and not (
+            is_plain and lab is commonest
+        ):
             is_likeliest = lab is ranked[0] and not is_plain
             if is_outlined:
                 yield lab, 2 * A_SEARCH
-            elif (is_promising and (is_likeliest or lab is commonest)):
+            elif is_promising and (is_likeliest or lab is commonest):
                 yield lab, A_SEARCH
             else:
                 yield lab, A_LOOK if is_promising or lab is commonest else A_GLIMPSE

@@ -37,7 +37,9 @@ def recognise(
     labs = [(rubric, A_SEARCH)] if rubric else worth_a_search(workbook, is_named)
     for lab, limit in labs:
         try:
-            attempts.append(Attempt(graph, with_settings(lab, settings), mapping, UTMOST if mapping else limit))
+            attempts.append(
+                Attempt(graph, with_settings(lab, settings), mapping, UTMOST if mapping else limit)
+            )
         except LabgradeError as error:
             refusals.append(error)
             continue
@@ -60,8 +62,16 @@ def recognise(
     has_series = any(section.is_series for section in best.rubric.worked)
     if has_series and not any(one.scope.section.is_series for one in best.solutions):
         # Labs share their single calculations.
-        rivals = [one.rubric.id for one in tried if one.solutions and (one is best or one.rubric.worked[0].is_series)]
-    rivals += [a.rubric.id for a in tried if a is not best and a.was_cut_short and a.rubric.id not in rivals]
+        rivals = [
+            one.rubric.id
+            for one in tried
+            if one.solutions and (one is best or one.rubric.worked[0].is_series)
+        ]
+    rivals += [
+        a.rubric.id
+        for a in tried
+        if a is not best and a.was_cut_short and a.rubric.id not in rivals
+    ]
     if len(rivals) > 1:
         doubt = Doubt("", "", Message("review.which-lab", lab=best.rubric.id, labs=rivals))
         submission = replace(submission, doubts=[doubt, *submission.doubts])
@@ -69,7 +79,11 @@ def recognise(
 
 
 def _support(attempt: Attempt) -> float:
-    return sum(solution.assignment.score for solution in attempt.solutions if solution.following or solution.scope.section.is_series)
+    return sum(
+        solution.assignment.score
+        for solution in attempt.solutions
+        if solution.following or solution.scope.section.is_series
+    )
 
 
 def _leaves_no_doubt(attempt: Attempt) -> bool:
@@ -117,5 +131,3 @@ def _shows_the_lab(solution: Solution, is_named: bool) -> bool:
     return is_named or (
         _is_on_the_rig(solution) and len(solution.sources) > 1 and solution.is_near_theory
     )
-
-

@@ -55,7 +55,9 @@ def formula_frames(nodes: Iterable[Node]) -> Iterator[Frame]:
             ):
                 yield taken
         if axis_of(places) is None or len(family) > 3:
-            by_constants = _grouped(family, [_constants(node, _DEPTH, constants) for node in family])
+            by_constants = _grouped(
+                family, [_constants(node, _DEPTH, constants) for node in family]
+            )
             if 1 < len(by_constants) <= _MOST_GROUPS:
                 yield from (tuple(node.place for node in group) for group in by_constants)
 

@@ -58,7 +58,13 @@ def labelled_scalars(
             elif unit:
                 meaning = _with_unit(meaning, texts, unit, vocabulary)
             beside = sheets[run.sheet].cells.get((place[1], place[2] + 1))
-            if run.down and beside and beside.kind == "text" and len(beside.text) > 1 and is_unit(beside.text):
+            if (
+                run.down
+                and beside
+                and beside.kind == "text"
+                and len(beside.text) > 1
+                and is_unit(beside.text)
+            ):
                 nearby = [beside.text]
             units = (cell.unit, *nearby, *run.meaning.unit_texts, *caption.unit_texts)
             yield Scalar(place, cell, meaning, run, caption, tuple(filter(None, units)))

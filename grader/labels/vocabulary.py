@@ -147,7 +147,16 @@ class Vocabulary:
         # Alone, "lam" is a quantity; in "Re lam" it is a section.
         is_alone = all(_has([word], general.U | general.UNCERTAINTY | {"d"}) for word in rest)
         named = [word for word in words if word not in rest]
-        if is_alone and len(named) == 1 and any(named[0][name] > OTHER_CASE and (name,) in (p for _, p in self._by_word.get(name, ())) and len(name) > 2 for name in named[0]):
+        if (
+            is_alone
+            and len(named) == 1
+            and any(
+                named[0][name] > OTHER_CASE
+                and (name,) in (p for _, p in self._by_word.get(name, ()))
+                and len(name) > 2
+                for name in named[0]
+            )
+        ):
             return words
         meaning.sections |= sections
         return rest

@@ -22,7 +22,9 @@ from grader.rubric.model import Rubric
 class Attempt:
     """A workbook read as one lab. Only the attempt that is kept is audited."""
 
-    def __init__(self, graph: Graph, rubric: Rubric, mapping: Mapping[str, str], limit: int) -> None:
+    def __init__(
+        self, graph: Graph, rubric: Rubric, mapping: Mapping[str, str], limit: int
+    ) -> None:
         workbook = graph.workbook
         self.workbook, self.rubric, self._effort = workbook, rubric, Effort(limit)
         mapped = read_map(rubric, workbook, mapping)
@@ -47,6 +49,7 @@ class Attempt:
         """Series tell labs apart, so the single calculations are looked for only when needed."""
         self._sharing.share_out(self._later)
         self._later = []
+        self._sharing.share_constants()
         self._sharing.return_results()
         self._sharing.return_borrowed()
         picks = {id: cases[0].picks.keys() for id, cases in self.found.items()}

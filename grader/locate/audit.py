@@ -168,8 +168,13 @@ def _nameless(solution: Solution, quantity: Quantity) -> Iterator[Range]:
     inventory, size = solution.scope.candidates.inventory, solution.scope.size_of(quantity)
     for one in inventory.by_size[size]:
         is_named = any(meaning.best >= HINTED for meaning in inventory.headings[one].meanings)
-        is_in_a_table = size == 1 and any(line.first in solution.assignment.used or line.first in solution.scope.taken for line in inventory.holding.get(one.first, ()))
-        if one.is_typed and not (is_named or is_in_a_table or one.first.is_inner or one in inventory.copies):
+        is_in_a_table = size == 1 and any(
+            line.first in solution.assignment.used or line.first in solution.scope.taken
+            for line in inventory.holding.get(one.first, ())
+        )
+        if one.is_typed and not (
+            is_named or is_in_a_table or one.first.is_inner or one in inventory.copies
+        ):
             if one.varies or (size == 1 and one.typical % 1):
                 yield one
 
@@ -187,8 +192,8 @@ def _another_rig(sharing: Sharing) -> Iterator[Doubt]:
     """One wrong dimension is a mistake. Several that every result follows from are another rig."""
     for solution, *_ in sharing.found.values():
         others = [pick.candidate for pick in other_dimensions(solution)]
-        is_unlike = solution.likeness < _LIKE_ENOUGH
-        if len(others) + is_unlike > 1 and solution.scope.section.is_series:
+        is_strange = solution.likeness < _LIKE_ENOUGH or _is_unlabelled(solution)
+        if len(others) + is_strange > 1 and solution.scope.section.is_series:
             names = [
                 q.id if q.section != solution.scope.section.id else f"{q.section}.{q.id}"
                 for q in (one.quantity for one in others)
@@ -198,7 +203,9 @@ def _another_rig(sharing: Sharing) -> Iterator[Doubt]:
                 for name, one in zip(names, others, strict=True)
             )
             symbols = [one.quantity.symbol for one in others]
-            yield Doubt("", "", Message("review.another-rig", symbols=symbols, options=" ".join(options)))
+            yield Doubt(
+                "", "", Message("review.another-rig", symbols=symbols, options=" ".join(options))
+            )
             return
 
 
@@ -233,9 +240,7 @@ def _unread_readings(sharing: Sharing, solution: Solution) -> Iterator[Doubt]:
                 if inventory.apart(one, own[0]) is not None
             ]
             shared = pick.candidate.range
-            if beside and not any(
-                _is_same_reading(one, shared) for one in beside
-            ):
+            if beside and not any(_is_same_reading(one, shared) for one in beside):
                 yield Doubt(section.id, "", Message("review.unlinked", section=section.keys.name))
 
 
@@ -272,9 +277,12 @@ def _beside_its_name(sharing: Sharing, section: Section) -> Iterator[Range]:
         (name, row)
         for name, sheet in inventory.sheets.items()
         for (row, _), cell in sheet.cells.items()
-        if cell.kind == "text" and inventory.labels.vocabulary.meaning(cell.text).sections == {section.id}
+        if cell.kind == "text"
+        and inventory.labels.vocabulary.meaning(cell.text).sections == {section.id}
     }
-    spoken_for = frozenset().union(*(c.assignment.used for cs in sharing.found.values() for c in cs))
+    spoken_for = frozenset().union(
+        *(c.assignment.used for cs in sharing.found.values() for c in cs)
+    )
     for one in inventory.by_size[1] if not section.is_series else []:
         if one.first.place[:2] in rows and not one.first.is_inner and one.first not in spoken_for:
             yield one
@@ -333,7 +341,10 @@ def _signs_of(sharing: Sharing, section: Section) -> Iterator[Range]:
                 or (
                     backing >= 0
                     and (is_named or is_nameless)
-                    and (not is_in_a_found_table or (section.builds_on and is_nameless and one.is_typed))
+                    and (
+                        not is_in_a_found_table
+                        or (section.builds_on and is_nameless and one.is_typed)
+                    )
                     and (section.builds_on or not is_derived)
                 )
             ):

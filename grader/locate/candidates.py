@@ -238,7 +238,9 @@ class Candidates:
             evidence += LABEL["names_its_kind" if is_akin else "names_another"] * (
                 meaning.best - sure
             )
-        if sure < max(map(meaning.score, quantity.inputs), default=0) and self._is_one_of_its_inputs(one, quantity):
+        if sure < max(
+            map(meaning.score, quantity.inputs), default=0
+        ) and self._is_one_of_its_inputs(one, quantity):
             evidence += LABEL["names_its_input"]
         if any(meaning.score(id) >= max(sure, SURE) for id in _sums_of(self.rubric, quantity)):
             evidence += LABEL["names_another"]
@@ -281,7 +283,12 @@ class Candidates:
         if len(inputs) < 2 or not quantity.keys.reading:
             return False
         named = [set(self.labelled(name, len(one.nodes))) for name in inputs]
-        beside = {other for ranges in named for other in ranges if self.inventory.apart(one, other) in (0, 1)}
+        beside = {
+            other
+            for ranges in named
+            for other in ranges
+            if self.inventory.apart(one, other) in (0, 1)
+        }
         is_an_input = any(one in ranges for ranges in named)
         return is_an_input and len(beside) > 1 and all(ranges & beside for ranges in named)
 
@@ -305,7 +312,12 @@ class Candidates:
             return usual
         found = [(text, UNIT["stated"]) for text in (stated, with_power_reversed(stated)) if text]
         sizes = (abs(one.typical) * _scale(text, quantity) for text, _ in found)
-        if quantity.keys.reading and one.is_typed and not is_forced and not any(map(quantity.admits, sizes)):
+        if (
+            quantity.keys.reading
+            and one.is_typed
+            and not is_forced
+            and not any(map(quantity.admits, sizes))
+        ):
             found += [(text, UNIT["mislabelled"] + x) for text, x in usual if text != stated]
         return found
 

@@ -49,7 +49,9 @@ def _is_a_slip(solution: Solution, pick: Pick) -> bool:
         fits = (solution.picks[q.id].fit for q in users if q.id in solution.picks)
         return candidate.sure < SURE and any(fit < Fit.NEARLY for fit in fits)
     candidates, wanted = solution.scope.candidates, _wanted(solution, pick) or 1.0
-    labelled = (c for one in candidates.labelled(quantity.id, 1) for c in candidates.of(one, quantity))
+    labelled = (
+        c for one in candidates.labelled(quantity.id, 1) for c in candidates.of(one, quantity)
+    )
     is_stated = any(abs(other.typical / wanted - 1) < _SAME_VALUE for other in labelled)
     return is_stated or candidate.sure < SURE
 

@@ -87,7 +87,11 @@ class Evidence:
     def is_unread(self, given: Range, one: Range) -> bool:
         """Whether its formula takes neither that cell nor the same number typed again."""
         inputs = self.inputs_of(one)
-        typed_in = (other for other in inputs if other.first.is_inner and len(other.nodes) == len(given.nodes))
+        typed_in = (
+            other
+            for other in inputs
+            if other.first.is_inner and len(other.nodes) == len(given.nodes)
+        )
         return given not in inputs and not any(is_copy(other, given) for other in typed_in)
 
     def is_multiple(self, one: Range) -> bool:
@@ -121,7 +125,8 @@ class Evidence:
         picks = assignment.picks.values()
         results = [pick.candidate.range.first.place for pick in picks if pick.fit > Fit.INPUT]
         return any(
-            2 * sum((p[0], p[axis]) == (place[0], place[axis]) for p in results) > max(len(results), 4)
+            2 * sum((p[0], p[axis]) == (place[0], place[axis]) for p in results)
+            > max(len(results), 4)
             for place in self.inventory.places[one]
             for axis in (1, 2)
         )

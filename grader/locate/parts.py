@@ -41,7 +41,11 @@ def part_of(solution: Solution, id: str, base: Part | None, spoken_for: set[Rang
         else:
             found = [candidate.entry()]
         if name not in section.per_point:
-            if quantity.keys.tabulated and quantity.is_given and not _is_used_by_row(solution, name):
+            if (
+                quantity.keys.tabulated
+                and quantity.is_given
+                and not _is_used_by_row(solution, name)
+            ):
                 found = [middle(entry) for entry in found]
             found = [single(entry) for entry in found]
             if len(found[0].values) > 1 and not quantity.formula and not quantity.is_uncertainty:

@@ -124,7 +124,9 @@ class ResultOptions:
         explained = {self._range_of(one) for one in found if one.score > start.score}
         for one in dict.fromkeys((*self.named, *doubtful)):
             if one not in explained and self.scope.is_free(one, quantity, start):
-                found += self._not_following(start, self._usable(one, traced.get(one, []) + predictions), one, given)
+                found += self._not_following(
+                    start, self._usable(one, traced.get(one, []) + predictions), one, given
+                )
             elif one in self.named and one not in by_labels and lacking and self.size > 1:
                 # Its formula may have taken another series' reading.
                 found += self._not_following(start, self._usable(one, predictions), one, given)
@@ -137,9 +139,15 @@ class ResultOptions:
     def _without_steps(self, found: list[Assignment]) -> list[Assignment]:
         """A range from which the right value is computed is a step on the way, and no mistake."""
         picks = [one.picks[self.quantity.id] for one in found]
-        right = {p.candidate.range for p in picks if p.fit == Fit.EXACT and p.is_traced and not p.candidate.is_unusual}
+        right = {
+            p.candidate.range
+            for p in picks
+            if p.fit == Fit.EXACT and p.is_traced and not p.candidate.is_unusual
+        }
         steps = {step for one in right for step in self.evidence.inputs_of(one)} - right
-        is_there = any(p.fit == Fit.EXACT and p.gain > 0 and p.candidate.range.varies for p in picks)
+        is_there = any(
+            p.fit == Fit.EXACT and p.gain > 0 and p.candidate.range.varies for p in picks
+        )
 
         def may_stay(pick: Pick) -> bool:
             if pick.fit in (Fit.EXACT, Fit.INPUT):
@@ -172,7 +180,9 @@ class ResultOptions:
             return any(not math.isnan(rough_ratio(one, shape)) for shape in shapes)
         inputs = self.evidence.inputs_of(one)
         return all(
-            suits(inputs[pick.candidate.range], self.supply.relations.exponents(self.quantity.id, id))
+            suits(
+                inputs[pick.candidate.range], self.supply.relations.exponents(self.quantity.id, id)
+            )
             for id, pick in start.picks.items()
             if id in self.quantity.inputs and pick.is_confirmed and pick.candidate.range in inputs
         )
@@ -185,7 +195,9 @@ class ResultOptions:
         return any(
             pick.fit >= Fit.KNOWN_SLIP
             and not pick.candidate.is_unusual
-            and (pick.gain > _CONVINCING if self.size == 1 else not pick.candidate.range.is_constant)
+            and (
+                pick.gain > _CONVINCING if self.size == 1 else not pick.candidate.range.is_constant
+            )
             for pick in picks
         )
 
@@ -229,7 +241,9 @@ class ResultOptions:
 
     def _computed(self, given: list[Range]) -> Iterator[Range]:
         """The ranges whose formulas take what the quantity follows from, as far as that is known."""
-        is_summary = self.size == 1 < self.scope.size and bool(self.upstream & self.scope.section.per_point)
+        is_summary = self.size == 1 < self.scope.size and bool(
+            self.upstream & self.scope.section.per_point
+        )
         is_constant = self.size == 1 < self.scope.size and not is_summary
         for one in self.ranges if self.is_mapped or not is_constant else ():
             if not one.has_formulas or (is_summary and not one.first.aggregates):
@@ -276,16 +290,26 @@ class ResultOptions:
         assignment, value, _ = prediction
         if one in value.shown:
             holders = assignment.holders(one)
-            if any(not p.is_confirmed and assignment.values[p.candidate.quantity.id].vector is not p.expected for p in holders):
+            if any(
+                not p.is_confirmed
+                and assignment.values[p.candidate.quantity.id].vector is not p.expected
+                for p in holders
+            ):
                 return False
-        own_digits = (r.first.place == one.first.place and r.first.is_inner and r.numbers == one.numbers for r in value.shown if r is not one)
+        own_digits = (
+            r.first.place == one.first.place and r.first.is_inner and r.numbers == one.numbers
+            for r in value.shown
+            if r is not one
+        )
         self.scope.spend(5)
         if any(own_digits) or self._is_superseded(one, assignment) or self._is_circular(one, value):
             return False
         return self.scope.is_free(one, self.quantity, assignment, True)
 
     def _is_circular(self, one: Range, value: Value) -> bool:
-        return any(other.has_formulas and one in self.evidence.inputs_of(other) for other in value.shown)
+        return any(
+            other.has_formulas and one in self.evidence.inputs_of(other) for other in value.shown
+        )
 
     def _is_superseded(self, one: Range, assignment: Assignment) -> bool:
         inputs = (assignment.picks.get(id) for id in self._given_once)
@@ -313,7 +337,9 @@ class ResultOptions:
             and not self._is_circular(one, prediction.value)
         ]
         closeness_in_layout = self.evidence.closeness_in_layout
-        return sorted(found, key=lambda p: -p.assignment.score - closeness_in_layout(one, p.assignment))
+        return sorted(
+            found, key=lambda p: -p.assignment.score - closeness_in_layout(one, p.assignment)
+        )
 
     def _not_following(
         self, start: Assignment, usable: list[Prediction], one: Range, given: list[Range]
@@ -321,15 +347,25 @@ class ResultOptions:
         """A range that a label, a formula or its shape speaks for, though its numbers are off."""
         self.scope.spend(10)
         candidate = self.candidates.of(one, self.quantity)[0]
-        if (one in self.scope.steps and candidate.sure < _NAMED and not self.quantity.keys.reading) or self._is_an_input(candidate):
+        if (
+            one in self.scope.steps and candidate.sure < _NAMED and not self.quantity.keys.reading
+        ) or self._is_an_input(candidate):
             return
-        shaped = (p for p in usable[:_MOST_SHAPES] if self.size > 1 and self._is_proportional(one, p.value))
+        shaped = (
+            p
+            for p in usable[:_MOST_SHAPES]
+            if self.size > 1 and self._is_proportional(one, p.value)
+        )
         if best := next(shaped, None):
             yield from self._in_likely_units(
                 start, best.assignment, one, Fit.PROPORTIONAL, best.value
             )
-        is_shaped = best and not (one in self.named and _rests_on_a_guess(best.assignment, start, True))
-        if not is_shaped and (one in self.named or self.is_mapped or self.evidence.share_used(one, given)):
+        is_shaped = best and not (
+            one in self.named and _rests_on_a_guess(best.assignment, start, True)
+        )
+        if not is_shaped and (
+            one in self.named or self.is_mapped or self.evidence.share_used(one, given)
+        ):
             usable = [p for p in usable if not _rests_on_a_guess(p.assignment, start)]
             for prediction in usable[:1]:
                 yield from self._in_likely_units(
@@ -350,7 +386,9 @@ class ResultOptions:
         if self.size > 1 or self.is_mapped or not candidate.range.is_typed:
             return False
         inputs = (self.scope.section.quantities.get(id) for id in self.quantity.inputs)
-        given = (other.id for other in inputs if other and not other.is_result and not other.is_given)
+        given = (
+            other.id for other in inputs if other and not other.is_result and not other.is_given
+        )
         values = {self.supply.value_of(id, Assignment()).vector[0] for id in given}
         return candidate.typical in values
 
@@ -404,8 +442,14 @@ class ResultOptions:
             gain += weight + NUMBERS["each_digit"] * digits
             gain += FORMULA["foreign"] * (share == 0 and digits < _TELLING_DIGITS + 1)
             if self.size == 1 and one.has_formulas:
-                new = (p for id, p in assignment.picks.items() if id not in start.picks and not p.candidate.quantity.keys.tabulated)
-                gain += FORMULA["unread"] * any(self.evidence.is_unread(p.candidate.range, one) for p in new)
+                new = (
+                    p
+                    for id, p in assignment.picks.items()
+                    if id not in start.picks and not p.candidate.quantity.keys.tabulated
+                )
+                gain += FORMULA["unread"] * any(
+                    self.evidence.is_unread(p.candidate.range, one) for p in new
+                )
             gain += LAYOUT["away_from_its_results"] * self.evidence.is_away(one, assignment)
         else:
             gain += self._doubtful_gain(assignment, candidate, fit, value, share)
@@ -416,8 +460,14 @@ class ResultOptions:
         agreeing = 1.0 if fit == Fit.PROPORTIONAL else max(agreed.share, 0.5)
         pick = Pick(candidate, fit, value.vector, is_traced, is_telling, agreeing)
         own = Value(candidate.values, self.candidates.slack(candidate), (one,), is_sound)
-        bypassed = [p.candidate.range for id, p in assignment.picks.items() if assignment.values[id].vector is p.expected]
-        followed = tuple(r for r in value.shown if fit >= Fit.KNOWN_SLIP and r not in (one, *bypassed))
+        bypassed = [
+            p.candidate.range
+            for id, p in assignment.picks.items()
+            if assignment.values[id].vector is p.expected
+        ]
+        followed = tuple(
+            r for r in value.shown if fit >= Fit.KNOWN_SLIP and r not in (one, *bypassed)
+        )
         return assignment.kept_from(start, followed).with_pick(pick, own, gain)
 
     def _is_telling(
@@ -426,7 +476,11 @@ class ResultOptions:
         """Whether its agreement is no coincidence."""
         meaning = candidate.meaning
         is_another = self.size == 1 and meaning.best >= max(SURE, candidate.sure + _OTHER_LABEL)
-        if is_another and self.quantity.id not in self._required and meaning.likeliest in self._required:
+        if (
+            is_another
+            and self.quantity.id not in self._required
+            and meaning.likeliest in self._required
+        ):
             return False
         if digits > _TELLING_DIGITS + (share == 0):
             return True
@@ -462,14 +516,21 @@ class ResultOptions:
             others = (v for id, v in self.scope.elsewhere.items() if id not in self.upstream)
             inputs = self.evidence.inputs_of(candidate.range)
             is_strange = any(len(r.nodes) > 1 and r in inputs for v in others for r in v.shown)
-            gain += FORMULA["stranger"] * is_strange / (2 if self.quantity.id in self._required else 1)
+            gain += (
+                FORMULA["stranger"] * is_strange / (2 if self.quantity.id in self._required else 1)
+            )
         return gain
 
 
 def _rests_on_a_guess(assignment: Assignment, start: Assignment, is_strict: bool = False) -> bool:
     """Whether it has taken a reading for which neither a label nor a formula speaks."""
     new = (pick for id, pick in assignment.picks.items() if id not in start.picks)
-    return any(p.candidate.sure < (SURE if is_strict else HINTED) and not p.is_traced and p.candidate.quantity.keys.reading for p in new)
+    return any(
+        p.candidate.sure < (SURE if is_strict else HINTED)
+        and not p.is_traced
+        and p.candidate.quantity.keys.reading
+        for p in new
+    )
 
 
 def _size(one: Range) -> float:

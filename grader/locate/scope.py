@@ -124,7 +124,9 @@ class Scope:
             return True
         inventory = self.candidates.inventory
         heading = inventory.headings[one]
-        is_in_a_column = self.size > 1 and (heading.is_distant or heading.length >= max(self.size, 4))
+        is_in_a_column = self.size > 1 and (
+            heading.is_distant or heading.length >= max(self.size, 4)
+        )
         return not is_in_a_column and not inventory.is_in_a_line(one)
 
     def _may_be_both(self, one: Range, quantity: Quantity, assignment: Assignment) -> bool:

@@ -55,7 +55,9 @@ class Solution:
         """The results that follow from their inputs."""
         picks = self.picks.items()
         return {
-            id for id, pick in picks if pick.fit >= Fit.KNOWN_SLIP and pick.candidate.quantity.formula
+            id
+            for id, pick in picks
+            if pick.fit >= Fit.KNOWN_SLIP and pick.candidate.quantity.formula
         }
 
     @cached_property
@@ -71,6 +73,11 @@ class Solution:
             and not self.picks[id].candidate.is_bare_power
             and (id in per_point or len(per_point) < 2)
         ]
+
+    @property
+    def has_unexplained_results(self) -> bool:
+        picks = (pick for pick in self.picks.values() if pick.candidate.quantity.is_result)
+        return any(pick.fit in (Fit.NONE, Fit.PROPORTIONAL) for pick in picks)
 
     @property
     def is_filled(self) -> bool:
@@ -175,11 +182,19 @@ class Search:
             quantity.id in self._passed_over(start) and not is_forced
         ):
             return
-        offers = [o for o in self.supply.labelled(quantity) if self.scope.is_free(o[0].range, quantity, start)]
+        offers = [
+            o
+            for o in self.supply.labelled(quantity)
+            if self.scope.is_free(o[0].range, quantity, start)
+        ]
         if self.section.keys.variants:
-            in_line = [o for o in offers if o[1] > 0 and self.scope.evidence.is_in_line(o[0].range, start)]
+            in_line = [
+                o for o in offers if o[1] > 0 and self.scope.evidence.is_in_line(o[0].range, start)
+            ]
             offers = in_line or offers
-        is_ambiguous = quantity.keys.tabulated and len({o[0].typical for o in offers if o[1] > 0}) > 1
+        is_ambiguous = (
+            quantity.keys.tabulated and len({o[0].typical for o in offers if o[1] > 0}) > 1
+        )
         for candidate, evidence, _ in offers:
             one = candidate.range
             if self.scope.evidence.nearness(one, start.anchor) is None and not quantity.keys.shared:
@@ -246,7 +261,11 @@ class Search:
         kept = kept if is_hopeful or not step.is_result else kept[:_NARROW_WIDTH]
         # Which table holds the series may show only at a later step.
         for promise, one in ranked[: 4 * width] if self.scope.size > 1 else ():
-            if promise > ranked[0][0] - _MARGIN and self._table_of(one) not in map(self._table_of, kept) and len(kept) < width + 2:
+            if (
+                promise > ranked[0][0] - _MARGIN
+                and self._table_of(one) not in map(self._table_of, kept)
+                and len(kept) < width + 2
+            ):
                 kept.append(one)
         if not any(map(self._is_cautious, kept)):
             kept += [one for _, one in ranked if self._is_cautious(one)][:1]
@@ -341,7 +360,14 @@ class Search:
             worth *= SECTION["unlike"] + (1 - SECTION["unlike"]) * likeness**2
             worth *= 1.0 if is_complete else SECTION["incomplete"]
         return Solution(
-            self.scope, assignment, sources, likeness, is_complete, nearness >= 0, is_flawless, worth
+            self.scope,
+            assignment,
+            sources,
+            likeness,
+            is_complete,
+            nearness >= 0,
+            is_flawless,
+            worth,
         )
 
     def _lines(self, assignment: Assignment) -> list[Pick]:
@@ -376,7 +402,9 @@ class Search:
         """Low where two series are taken for one, or a stray row for a point."""
         lines = self._lines(assignment)
         filled = [len(pick.candidate.range.filled) / self.scope.size for pick in lines] or [0.0]
-        return math.pow(fmean(filled), 1.5) * self._agreement(assignment) * self._own_share(assignment)
+        return (
+            math.pow(fmean(filled), 1.5) * self._agreement(assignment) * self._own_share(assignment)
+        )
 
     def _agreement(self, assignment: Assignment) -> float:
         results = (pick for pick in self._lines(assignment) if pick.fit > Fit.INPUT)

@@ -29,7 +29,9 @@ _COARSE = 0.02
 
 
 class Sharing:
-    def __init__(self, candidates: dict[str, Candidates], evidence: Evidence, effort: Effort) -> None:
+    def __init__(
+        self, candidates: dict[str, Candidates], evidence: Evidence, effort: Effort
+    ) -> None:
         self.effort = effort
         self.candidates, self.evidence = candidates, evidence
         self.inventory = evidence.inventory
@@ -51,6 +53,17 @@ class Sharing:
             self._settle(ready)
             waiting = [section for section in waiting if section not in ready]
 
+    def share_constants(self) -> None:
+        """A constant that one series has revealed may explain the results of an earlier one."""
+        for id, (main, *variants) in self.found.items():
+            section = main.scope.section
+            inherited = self._scope(section, main.scope.size).inherited
+            is_news = inherited.keys() - main.scope.inherited.keys() - main.picks.keys()
+            if section.is_series and is_news and main.has_unexplained_results:
+                again = Search(replace(main.scope, inherited=inherited)).best()
+                if again and again.worth > main.worth and not section.exported:
+                    self.found[id] = [again, *variants]
+
     def return_results(self) -> None:
         """Two sections may each have a result of nearly one value, and the first may take either."""
         for id, (claimant, *variants) in self.found.items():
@@ -67,7 +80,8 @@ class Sharing:
             pick.candidate.range
             for case in cases
             for pick in case.picks.values()
-            if case.scope.section.keys.variants and (_is_looked_up_by(pick) or not _is_borrowed(pick))
+            if case.scope.section.keys.variants
+            and (_is_looked_up_by(pick) or not _is_borrowed(pick))
         }
         for id, (main, *variants) in self.found.items():
             for name, pick in main.picks.items() if main.scope.section.is_series else ():
@@ -115,12 +129,10 @@ class Sharing:
         ):
             return True
         wanted = self._inherited.keys() & scope.section.quantities.keys()
-        is_unexplained = any(
-            pick.fit in (Fit.NONE, Fit.PROPORTIONAL) and pick.candidate.quantity.is_result
-            for pick in solution.picks.values()
-        )
         return bool(wanted - solution.picks.keys()) and (
-            scope.section.is_linked or not scope.section.is_series or is_unexplained
+            scope.section.is_linked
+            or not scope.section.is_series
+            or solution.has_unexplained_results
         )
 
     def _with_its_own_readings(self, winner: Solution) -> Solution:
@@ -136,11 +148,17 @@ class Sharing:
             if not reading.quantity.keys.shared and is_proportional(one, Value(reading.values))
         }
         other = Search(replace(scope, banned=frozenset(banned))).best()
-        is_better = other and other.is_complete and other.likeness == 1 and other.worth > winner.worth
+        is_better = (
+            other and other.is_complete and other.likeness == 1 and other.worth > winner.worth
+        )
         if not other or not is_better:
             return winner
         results = scope.candidates.rubric.required[scope.section.id] & winner.picks.keys()
-        is_same = (id in other.picks and other.picks[id].candidate.range is winner.picks[id].candidate.range for id in results)
+        is_same = (
+            id in other.picks
+            and other.picks[id].candidate.range is winner.picks[id].candidate.range
+            for id in results
+        )
         return other if all(is_same) else winner
 
     def _without_rivals_results(self, winner: Solution, rivals: list[Solution]) -> Solution:
@@ -179,9 +197,19 @@ class Sharing:
             if size not in tried:
                 tried[size] = Search(self._scope(section, size)).best()
             solution = tried[size]
-            if best and solution and size > best.scope.size and solution.likeness == 0 and _is_convincing(best):
+            if (
+                best
+                and solution
+                and size > best.scope.size
+                and solution.likeness == 0
+                and _is_convincing(best)
+            ):
                 # It has found another series' table, which that one has not yet taken.
-                lines = (p.candidate.range for p in solution.picks.values() if len(p.candidate.values) > 1)
+                lines = (
+                    p.candidate.range
+                    for p in solution.picks.values()
+                    if len(p.candidate.values) > 1
+                )
                 taken = solution.scope.taken.union(*(one.members for one in lines))
                 solution = tried[size] = Search(replace(solution.scope, taken=taken)).best()
             if solution and _shows_the_work(solution):
@@ -261,7 +289,9 @@ class Sharing:
             size: sum(
                 1.0 if one.is_even and not one.is_constant else _UNEVEN
                 for one in ranges
-                if (not one.is_constant or self.inventory.headings[one].meanings) and one.is_uniform and 2 * len(one.members & spent) < len(one.members)
+                if (not one.is_constant or self.inventory.headings[one].meanings)
+                and one.is_uniform
+                and 2 * len(one.members & spent) < len(one.members)
             )
             for size, ranges in self.inventory.by_size.items()
             if size >= fewest
@@ -275,11 +305,18 @@ class Sharing:
         )
         found = [size for size, count in counts.items() if count]
         # A long table is a logger's, unless it has a result of the series or there is no other.
-        results = [id for id in self.inventory.rubric.required[section.id] if not section.quantities[id].keys.reading]
+        results = [
+            id
+            for id in self.inventory.rubric.required[section.id]
+            if not section.quantities[id].keys.reading
+        ]
         short = [n for n in found if n <= _LONG or any(own.labelled(id, n) for id in results)]
         found = short if max(short, default=0) > 2 else found
         twins = self._sizes_of_twins(section)
-        return sorted(found, key=lambda n: (n not in twins, n < 3, -counts[n] * min(n, _USUAL_POINTS) ** 0.5, -n))
+        return sorted(
+            found,
+            key=lambda n: (n not in twins, n < 3, -counts[n] * min(n, _USUAL_POINTS) ** 0.5, -n),
+        )
 
     def _sizes_of_twins(self, section: Section) -> set[int]:
         """Series that share their readings were measured at the same points."""
@@ -298,7 +335,11 @@ class Sharing:
                 taken=first.scope.taken | (copies - used),
                 candidates=first.scope.candidates.without_map(),
             )
-            case = Search(scope).best() if not self.effort.is_exhausted and _has_results_left(scope) else None
+            case = (
+                Search(scope).best()
+                if not self.effort.is_exhausted and _has_results_left(scope)
+                else None
+            )
             if case is None or not _is_a_variant(case, first):
                 break
             cases.append(case)
@@ -317,7 +358,9 @@ class Sharing:
             own = pick.candidate.range
             for one in self.inventory.by_size[1]:
                 if (one.is_typed or own in self.evidence.inputs_of(one)) and is_copy(one, own):
-                    is_read = one.is_typed and (one.first in self.inventory.fed or one.rounding > _COARSE)
+                    is_read = one.is_typed and (
+                        one.first in self.inventory.fed or one.rounding > _COARSE
+                    )
                     if not is_read and (
                         not one.is_typed or self.inventory.apart(one, own) not in (1, 2)
                     ):
@@ -363,13 +406,19 @@ class Sharing:
             if pick.fit == Fit.EXACT:
                 self._steps.update(self.evidence.inputs_of(pick.candidate.range))
         lines = [one for one in own if len(one.nodes) > 1 and not one.is_constant]
-        originals = {first for copy, first in self.inventory.copies.items() if copy.members <= self.taken}
+        originals = {
+            first for copy, first in self.inventory.copies.items() if copy.members <= self.taken
+        }
         for other in self.inventory.by_size[case.scope.size] if lines else ():
             inputs = self.evidence.inputs_of(other)
             is_original = other in originals and not case.scope.section.is_linked
             if is_original or self.inventory.copies.get(other) in lines:
                 self.taken |= other.members
-            elif other.is_uniform and any(one in inputs for one in lines) and not self._is_anothers(other, case):
+            elif (
+                other.is_uniform
+                and any(one in inputs for one in lines)
+                and not self._is_anothers(other, case)
+            ):
                 self._helpers |= other.alike
 
     def _is_anothers(self, one: Range, case: Solution) -> bool:
@@ -424,6 +473,8 @@ def _is_a_variant(case: Solution, first: Solution) -> bool:
         one.first in case.scope.reusable or one.first.is_inner for one in inputs
     ):
         return False  # the same case, by the day or in another currency
-    if case.worth < max(SECTION["least_for_a_variant"], SECTION["share_for_a_variant"] * first.worth):
+    if case.worth < max(
+        SECTION["least_for_a_variant"], SECTION["share_for_a_variant"] * first.worth
+    ):
         return False
     return len(telling) > 2 or (is_final and bool(telling) and len(case.picks) > 2)

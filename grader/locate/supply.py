@@ -53,7 +53,9 @@ class Supply:
         self._plain: dict[float, Value] = {}
         self._consistencies: dict[object, float] = {}
         self._offers: dict[tuple[Range, str, bool], list[Offer]] = {}
-        self._looked_up = [q.id for q in self.section.quantities.values() if q.accept or q.keys.tabulated]
+        self._looked_up = [
+            q.id for q in self.section.quantities.values() if q.accept or q.keys.tabulated
+        ]
         self._wide: set[Offers] = set()
         self._labelled: dict[str, list[Offer]] = {}
         self._read: dict[object, list[Offer]] = {}
@@ -134,7 +136,11 @@ class Supply:
         offered = offers(quantity, partial[0]) if self.may_be_input(quantity, partial[0]) else []
         given = self.candidates.fixed.get(id, [quantity.value])[0]
         if given and offered and not quantity.accept and self._is_confirmed(id, partial[0]):
-            offered = [o for o in offered if math.isclose(o[0].typical, given, rel_tol=_SAME_VALUE) or o[0].sure >= SURE]
+            offered = [
+                o
+                for o in offered
+                if math.isclose(o[0].typical, given, rel_tol=_SAME_VALUE) or o[0].sure >= SURE
+            ]
         for start in partial:
             for candidate, evidence, is_read in offered:
                 if self.scope.is_free(candidate.range, quantity, start):
@@ -168,7 +174,11 @@ class Supply:
     def _taken_directly(self, name: str, assignment: Assignment) -> set[str]:
         """Its inputs, and those of the steps before it that are not shown."""
         quantity = self.section.quantities.get(name)
-        hidden = [other for other in (quantity.inputs if quantity else ()) if other not in assignment.picks]
+        hidden = [
+            other
+            for other in (quantity.inputs if quantity else ())
+            if other not in assignment.picks
+        ]
         return set(hidden).union(*(self._taken_directly(other, assignment) for other in hidden))
 
     def may_be_input(self, quantity: Quantity, assignment: Assignment) -> bool:
@@ -219,7 +229,10 @@ class Supply:
         pick = Pick(candidate, Fit.INPUT, is_traced=is_read)
         found = start.with_pick(pick, self._as_input[candidate], gain)
         if quantity.accept or quantity.keys.tabulated:
-            key = (quantity, *(found.picks[id].candidate for id in self._looked_up if id in found.picks))
+            key = (
+                quantity,
+                *(found.picks[id].candidate for id in self._looked_up if id in found.picks),
+            )
             if key not in self._consistencies:
                 self._consistencies[key] = self._consistency(found, quantity)
             found.score += self._consistencies[key]
@@ -286,10 +299,20 @@ class Supply:
         if quantity.id in self.candidates.fixed and one.first.is_inner and not is_read:
             return
         # The 2 of a formula is a factor, though 2 mPa·s is a viscosity.
-        if quantity.keys.reading and not quantity.keys.shared and one in self.scope.steps and not one.is_typed and self.section.builds_on:
+        if (
+            quantity.keys.reading
+            and not quantity.keys.shared
+            and one in self.scope.steps
+            and not one.is_typed
+            and self.section.builds_on
+        ):
             return
         is_typed_in = one.first.is_inner and not self.candidates.inventory.headings[one].meanings
-        if quantity.keys.tabulated and is_typed_in and (quantity.is_given or one.typical in range(2, 10)):
+        if (
+            quantity.keys.tabulated
+            and is_typed_in
+            and (quantity.is_given or one.typical in range(2, 10))
+        ):
             return
         is_constant = quantity.id not in self.section.per_point
         heading = self.candidates.inventory.headings[one]
@@ -319,16 +342,28 @@ class Supply:
             )
             if is_constant and not is_steady and not is_named:
                 return
-            if candidate.factor not in (1, -1) and quantity.value and not math.isclose(candidate.typical, quantity.value, rel_tol=_SAME_VALUE):
+            if (
+                candidate.factor not in (1, -1)
+                and quantity.value
+                and not math.isclose(candidate.typical, quantity.value, rel_tol=_SAME_VALUE)
+            ):
                 continue  # only the lab's own value shows that a number is its half
             if one.first.is_inner and is_read and candidate.typical == quantity.value:
                 continue  # the rubric gives the same
-            is_plain = candidate.sure >= max(SURE, candidate.meaning.best) and self.candidates.inventory.headings[one].is_direct
+            is_plain = (
+                candidate.sure >= max(SURE, candidate.meaning.best)
+                and self.candidates.inventory.headings[one].is_direct
+            )
             is_plain = is_plain and (one.is_typed or candidate.evidence > LABEL["names_it"] - 1)
             if quantity.value is not None and not (is_read or is_plain or len(one.nodes) > 1):
                 return
             evidence = CLAIM["input"] + candidate.evidence + FORMULA["input_read"] * is_read
-            if is_read and candidate.sure < HINTED and not one.first.is_inner and quantity.admits(candidate.typical):
+            if (
+                is_read
+                and candidate.sure < HINTED
+                and not one.first.is_inner
+                and quantity.admits(candidate.typical)
+            ):
                 evidence -= LABEL["outweighed"] * min(candidate.evidence, 0.0)
             if one.first in self.scope.reusable:
                 evidence = min(evidence, CLAIM["reused"] + FORMULA["input_read"] * is_read)
@@ -384,15 +419,29 @@ class Supply:
                     # A constant that is typed twice has a part of its exponent in each place.
                     is_retyped = other.first.is_inner and is_constant
                     if (is_suited or is_retyped) and self.candidates.may_be(other, quantity):
-                        (suiting if is_suited else others).extend(self.offers_of(other, quantity, True))
-                cells = [offer for offer in suiting if offer[0].range.is_typed and not offer[0].range.first.is_inner]
-                read = list(dict.fromkeys(_best(suiting, _MOST_READ) + _best(cells, _MOST_READ // 2)))
+                        (suiting if is_suited else others).extend(
+                            self.offers_of(other, quantity, True)
+                        )
+                cells = [
+                    offer
+                    for offer in suiting
+                    if offer[0].range.is_typed and not offer[0].range.first.is_inner
+                ]
+                read = list(
+                    dict.fromkeys(_best(suiting, _MOST_READ) + _best(cells, _MOST_READ // 2))
+                )
                 read += _best(others, _MOST_READ - len(read))
                 ranges = {candidate.range for candidate, _, _ in (*suiting, *others)}
                 named = [o for o in self.labelled(quantity) if o[0].range not in ranges]
                 is_hidden = all(other.first.is_inner for other in ranges)
-                typed_again = [o for o in named if any(math.isclose(o[0].typical, r[0].typical) for r in suiting)]
-                self._read[key] = read + (typed_again if suiting else named)[:2] if is_hidden else read
+                typed_again = [
+                    o
+                    for o in named
+                    if any(math.isclose(o[0].typical, r[0].typical) for r in suiting)
+                ]
+                self._read[key] = (
+                    read + (typed_again if suiting else named)[:2] if is_hidden else read
+                )
             return self._read[key]
 
         return offers

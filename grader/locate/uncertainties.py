@@ -99,7 +99,9 @@ class UncertaintyOptions:
         found = [c for c in found if c.scale == 1 or is_named]
         if own and own.candidate.scale != 1 and own.candidate.factor == 1:
             found.append(
-                self.candidates.in_unit(one, self.quantity, own.candidate.unit, UNIT["of_its_value"])
+                self.candidates.in_unit(
+                    one, self.quantity, own.candidate.unit, UNIT["of_its_value"]
+                )
             )
         return found
 
@@ -193,7 +195,11 @@ class UncertaintyOptions:
         if share is not None:
             shape = self._bend(one)
         else:
-            shape = self._follows_the_law(values, steps, base) if is_plausible and is_whole and is_likely else 0.0
+            shape = (
+                self._follows_the_law(values, steps, base)
+                if is_plausible and is_whole and is_likely
+                else 0.0
+            )
         gain += max(shape * is_plausible, NUMBERS["exact"] * (fit >= Fit.NEARLY))
         gain += (
             SIZE["close"] * closeness(values, predicted)
@@ -209,7 +215,11 @@ class UncertaintyOptions:
                 gain += FORMULA["stranger"] * self.evidence.has_stranger(one, self.start, upstream)
         elif nearness is None and fit < Fit.NEARLY:
             gain += LAYOUT["other_table"] / (2 if candidate.sure >= SURE or shape else 1)
-        gain += CLAIM["mixed_formulas"] * (not one.has_formulas) * (1 - len(one.filled) / len(one.nodes))
+        gain += (
+            CLAIM["mixed_formulas"]
+            * (not one.has_formulas)
+            * (1 - len(one.filled) / len(one.nodes))
+        )
         gain += FORMULA["takes_an_uncertainty"] * self._takes_an_uncertainty(one)
         if share and shape > FORMULA["one_term"]:
             gain -= LABEL["outweighed"] * min(candidate.evidence, 0.0)
@@ -292,7 +302,9 @@ class UncertaintyOptions:
     def _follows_the_law(self, values: Vector, steps: Vector, base: Vector) -> float:
         """For pasted values: whether some input uncertainties, added in quadrature, give these."""
         pairs = enumerate(zip(values, base, strict=False))
-        points = [i for i, (x, y) in pairs if _SMALLEST_SHARE**2 * abs(y) < x < abs(y) / _SMALLEST_SHARE]
+        points = [
+            i for i, (x, y) in pairs if _SMALLEST_SHARE**2 * abs(y) < x < abs(y) / _SMALLEST_SHARE
+        ]
         shapes = {(1.0,) * len(points): [1.0] * len(points)}
         for id in sorted(
             self.supply.relations.upstream[self.base.id] & self.section.readings.keys()
