@@ -12,7 +12,7 @@ from grader.locate.assignment import Fit
 from grader.locate.dimensions import other_dimensions
 from grader.locate.effort import A_SEARCH, UTMOST
 from grader.locate.model import Doubt, Submission
-from grader.locate.search import Solution
+from grader.locate.solutions import Solution
 from grader.messages import Message
 from grader.rubric.load import shipped
 from grader.rubric.model import Rubric

@@ -27,7 +27,7 @@ class Table:
 
 
 def table_at(graph: Graph, frame: Frame, positions: list[Position], is_whole: bool) -> Table:
-    """`positions` are those of the numbers on its first sheet. A whole frame keeps all its points."""
+    """`positions` are those of its first sheet's numbers. A whole frame keeps all its points."""
     lines: dict[tuple[int, int], tuple[Node | None, ...]] = {}
     own = set(frame)
     for shift in shifts(frame, positions):
@@ -126,7 +126,7 @@ def _agree(mean: Range, other: Range) -> bool:
 def operand_ranges(computed: Range) -> Iterator[Range]:
     """What a range's formula takes at each point, wherever that stands, inner numbers too."""
     model = computed.nodes[computed.pivot]
-    if model is None or model.is_inner and not model.sources:
+    if model is None or (model.is_inner and not model.sources):
         return
     for index, operand in enumerate(model.operands):
         if isinstance(operand, Node) and operand in model.sources:

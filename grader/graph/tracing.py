@@ -9,11 +9,12 @@ from itertools import chain
 from grader.expressions.tree import Name
 from grader.graph.nodes import Block, Node
 from grader.graph.steps import Steps, steps_of
-from grader.sheets.addresses import Place, parse_area
+from grader.sheets.addresses import Place, address, parse_area
 from grader.sheets.formulas import shape_of
 from grader.sheets.model import Area, Cell, Workbook
 
 _DEEPEST = 60
+_FIXED_OFFSET = re.compile(r"OFFSET\((\$?[A-Z]+\$?\d+(?::\$?[A-Z]+\$?\d+)?),(\d+),(\d+)\)")
 _OWN_ROW = re.compile(r"\bROW\((\$?[A-Z]{1,3}\$?[0-9]+)?\)", re.IGNORECASE)
 _ARRAY_FUNCTION = re.compile(r"L(?:IN|OG)EST\(", re.IGNORECASE)
 
@@ -51,6 +52,7 @@ class Graph:
         """A formula that cannot be followed leaves its cell an input with the saved value."""
         book, (sheet, row, _) = self.workbook, node.place
         formula = _OWN_ROW.sub(lambda match: _row_number(match[1], row), node.cell.formula)
+        formula = _FIXED_OFFSET.sub(_moved, formula)
         shape, written = shape_of(formula, sheet, book.names, book.named_numbers)
         steps = steps_of(shape)
         if steps is None:
@@ -133,3 +135,12 @@ class Graph:
 def _row_number(reference: str | None, own_row: int) -> str:
     area = parse_area(reference) if reference else None
     return str((area.top if area else own_row) + 1)
+
+
+def _moved(offset: re.Match[str]) -> str:
+    area, down, right = parse_area(offset[1]), int(offset[2]), int(offset[3])
+    if area is None:
+        return offset[0]
+    return address(
+        ("", area.top + down, area.left + right), ("", area.bottom + down, area.right + right)
+    )

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 from grader.labels import words as general
 
+PLAIN = 0.9
+"""A label that scores this could hardly mean anything else."""
 SURE = 0.7
 """A label that scores this is taken at its word. A weaker one needs the numbers to agree."""
 HINTED = 0.5

@@ -5,16 +5,16 @@ from collections.abc import Mapping
 
 from grader.graph.tracing import Graph
 from grader.locate.abandoned import working_sheets
-from grader.locate.audit import doubts
 from grader.locate.candidates import Candidates
+from grader.locate.doubts import doubts
 from grader.locate.effort import A_SEARCH, Effort
 from grader.locate.evidence import Evidence
 from grader.locate.inventory import Inventory
 from grader.locate.mapping import apply_map, check_obeyed, read_map
 from grader.locate.model import Doubt, Part, Submission
 from grader.locate.parts import part_of
-from grader.locate.search import Solution
 from grader.locate.sections import Sharing
+from grader.locate.solutions import Solution
 from grader.messages import Message
 from grader.rubric.model import Rubric
 

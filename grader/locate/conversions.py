@@ -6,7 +6,7 @@ from grader.labels.meaning import HINTED, SURE
 from grader.locate.agreement import fit_of, is_proportional, is_unit_factor, ratio_of
 from grader.locate.assignment import Fit, Value
 from grader.locate.candidates import CERTAIN, Candidate
-from grader.locate.search import Solution
+from grader.locate.solutions import Solution
 
 _SAME_EXPONENT, _FEW_PER_CENT = 1e-3, 0.3
 _MOST_POINTS = 0.8

@@ -3,7 +3,7 @@
 from grader.expressions.evaluation import evaluate
 from grader.labels.meaning import SURE
 from grader.locate.assignment import Assignment, Fit, Pick
-from grader.locate.search import Solution
+from grader.locate.solutions import Solution
 from grader.rubric.chain import Chain
 
 _SAME_VALUE = 0.006

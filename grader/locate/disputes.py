@@ -2,8 +2,11 @@
 
 from dataclasses import replace
 
-from grader.locate.assignment import Fit, Pick
-from grader.locate.search import Search, Solution
+from grader.graph.ranges import Range
+from grader.locate.agreement import is_proportional
+from grader.locate.assignment import Fit, Pick, Value
+from grader.locate.search import Search
+from grader.locate.solutions import Solution
 from grader.locate.supply import Supply
 
 _SAME_NUMBER = 0.001
@@ -32,3 +35,54 @@ def _fits_better(pick: Pick, wanted: float) -> bool:
     number = pick.candidate.typical
     gap = abs(number - wanted)
     return gap < _SAME_NUMBER * abs(number) and 2 * gap < abs(number - pick.expected[0])
+
+
+def with_its_own_readings(winner: Solution) -> Solution:
+    """A result may follow exactly from the reading of a twin series, which is its mistake."""
+    scope = winner.scope
+    if winner.is_like_its_section or not scope.section.is_linked:
+        return winner
+    own = (winner.picks[id].candidate for id in winner.sources)
+    banned = {
+        (reading.quantity.id, one)
+        for reading in own
+        for one in scope.candidates.inventory.by_size[scope.size]
+        if not reading.quantity.keys.shared and is_proportional(one, Value(reading.values))
+    }
+    other = Search(replace(scope, banned=frozenset(banned))).best()
+    is_better = other and other.is_complete and other.likeness == 1 and other.worth > winner.worth
+    if not other or not is_better:
+        return winner
+    results = scope.candidates.rubric.required[scope.section.id] & winner.picks.keys()
+    is_same = (
+        id in other.picks and other.picks[id].candidate.range is winner.picks[id].candidate.range
+        for id in results
+    )
+    return other if all(is_same) else winner
+
+
+def without_rivals_results(winner: Solution, rivals: list[Solution]) -> Solution:
+    """A range that only a label speaks for here goes to the section whose numbers it follows."""
+
+    def confirmed(solution: Solution) -> set[Range]:
+        picks = solution.picks.values()
+        return {
+            p.candidate.range
+            for p in picks
+            if p.fit >= Fit.NEARLY or (p.is_traced and p.fit > Fit.INPUT)
+        }
+
+    theirs = {
+        one
+        for rival in rivals
+        if confirmed(rival).isdisjoint(confirmed(winner))
+        for one in confirmed(rival)
+    }
+    if not any(
+        pick.candidate.range in theirs and not pick.candidate.quantity.keys.shared
+        for pick in winner.picks.values()
+    ):
+        return winner
+    taken = winner.scope.taken.union(*(one.members for one in theirs))
+    alone = winner.scope.taken_alone | {one.first for one in theirs if len(one.nodes) == 1}
+    return Search(replace(winner.scope, taken=taken, taken_alone=alone)).best() or winner

@@ -9,7 +9,7 @@ from grader.locate.conversions import versions
 from grader.locate.dimensions import without_slips
 from grader.locate.entries import Entry, make_entry, middle, single
 from grader.locate.model import Part
-from grader.locate.search import Solution
+from grader.locate.solutions import Solution
 from grader.locate.supply import Supply
 from grader.locate.uncertainties import UncertaintyOptions
 from grader.rubric.model import Section

@@ -77,7 +77,7 @@ class Scope:
 
     @cached_property
     def pasted_tables(self) -> list[list[Range]]:
-        """The typed ranges of each table that has more of them, unused by formulas, than readings."""
+        """The typed ranges of each table that has more of them than readings, with no formula."""
         inventory = self.candidates.inventory
         tables: dict[int, list[Range]] = defaultdict(list)
         for one in inventory.by_size[self.size]:
@@ -130,7 +130,7 @@ class Scope:
         return not is_in_a_column and not inventory.is_in_a_line(one)
 
     def _may_be_both(self, one: Range, quantity: Quantity, assignment: Assignment) -> bool:
-        """A result that equals the step before it is often not written again, or only referred to."""
+        """A result that equals the step before it is often only a reference to it, if that."""
         earlier = [pick for pick in assignment.picks.values() if pick.candidate.range is one]
         named = self.candidates.of(one, quantity)[0].sure
         is_repeated = len(self.candidates.inventory.places[one]) > 1

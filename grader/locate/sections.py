@@ -1,31 +1,23 @@
 """Share the workbook out among the sections: the best-supported one takes its ranges first."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
-from grader.graph.copies import is_copy
 from grader.graph.nodes import Node
 from grader.graph.ranges import Range
 from grader.labels.meaning import SURE
-from grader.locate.agreement import is_proportional
 from grader.locate.assignment import Fit, Pick, Value
 from grader.locate.candidates import CERTAIN, Candidate, Candidates
 from grader.locate.dimensions import without_slips
-from grader.locate.disputes import settled_dispute
+from grader.locate.disputes import settled_dispute, with_its_own_readings, without_rivals_results
 from grader.locate.effort import UTMOST, Effort
 from grader.locate.evidence import Evidence
 from grader.locate.scope import Scope
-from grader.locate.search import Search, Solution
+from grader.locate.search import Search
+from grader.locate.sizes import likely_sizes
+from grader.locate.solutions import Solution
 from grader.locate.supply import Supply
-from grader.locate.weights import SECTION
+from grader.locate.variants import with_variants
 from grader.rubric.model import Section
-
-_MOST_VARIANTS = 30
-_LIKE_ENOUGH = 0.3
-_USUAL_POINTS = 20
-_LONG = 60
-_UNEVEN = 0.2
-_COARSE = 0.02
 
 
 class Sharing:
@@ -65,7 +57,7 @@ class Sharing:
                     self.found[id] = [again, *variants]
 
     def return_results(self) -> None:
-        """Two sections may each have a result of nearly one value, and the first may take either."""
+        """Two sections may each have a result of nearly one value; the first may take either."""
         for id, (claimant, *variants) in self.found.items():
             for other, (holder, *others) in self.found.items():
                 if other != id and (settled := settled_dispute(claimant, holder)):
@@ -101,13 +93,11 @@ class Sharing:
             section = max(rivals, key=lambda one: (_is_convincing(one), one.worth)).scope.section
             winner = self._solve(section, tried.pop(section), None)
             assert winner
-            winner = self._with_its_own_readings(winner)
-            winner = self._without_rivals_results(
+            winner = with_its_own_readings(winner)
+            winner = without_rivals_results(
                 winner, [r for r in rivals if r.scope.section is not section]
             )
-            self._record(
-                section, self._with_variants(winner) if section.keys.variants else [winner]
-            )
+            self._record(section, with_variants(winner) if section.keys.variants else [winner])
             for other, by_size in tried.items():
                 tried[other] = {
                     size: solution
@@ -134,58 +124,6 @@ class Sharing:
             or not scope.section.is_series
             or solution.has_unexplained_results
         )
-
-    def _with_its_own_readings(self, winner: Solution) -> Solution:
-        """A result may follow exactly from the reading of a twin series, which is its mistake."""
-        scope = winner.scope
-        if winner.likeness >= _LIKE_ENOUGH or not scope.section.is_linked:
-            return winner
-        own = (winner.picks[id].candidate for id in winner.sources)
-        banned = {
-            (reading.quantity.id, one)
-            for reading in own
-            for one in self.inventory.by_size[scope.size]
-            if not reading.quantity.keys.shared and is_proportional(one, Value(reading.values))
-        }
-        other = Search(replace(scope, banned=frozenset(banned))).best()
-        is_better = (
-            other and other.is_complete and other.likeness == 1 and other.worth > winner.worth
-        )
-        if not other or not is_better:
-            return winner
-        results = scope.candidates.rubric.required[scope.section.id] & winner.picks.keys()
-        is_same = (
-            id in other.picks
-            and other.picks[id].candidate.range is winner.picks[id].candidate.range
-            for id in results
-        )
-        return other if all(is_same) else winner
-
-    def _without_rivals_results(self, winner: Solution, rivals: list[Solution]) -> Solution:
-        """A range that only a label speaks for here goes to the section whose numbers it follows."""
-
-        def confirmed(solution: Solution) -> set[Range]:
-            picks = solution.picks.values()
-            return {
-                p.candidate.range
-                for p in picks
-                if p.fit >= Fit.NEARLY or (p.is_traced and p.fit > Fit.INPUT)
-            }
-
-        theirs = {
-            one
-            for rival in rivals
-            if confirmed(rival).isdisjoint(confirmed(winner))
-            for one in confirmed(rival)
-        }
-        if not any(
-            pick.candidate.range in theirs and not pick.candidate.quantity.keys.shared
-            for pick in winner.picks.values()
-        ):
-            return winner
-        taken = winner.scope.taken.union(*(one.members for one in theirs))
-        alone = winner.scope.taken_alone | {one.first for one in theirs if len(one.nodes) == 1}
-        return Search(replace(winner.scope, taken=taken, taken_alone=alone)).best() or winner
 
     def _solve(
         self, section: Section, tried: dict[int, Solution | None], most_sizes: int | None
@@ -237,7 +175,7 @@ class Sharing:
 
     def _is_like_itself(self, solution: Solution) -> bool:
         """A table that does not look like the series is it only if labels or the user say so."""
-        if solution.likeness >= _LIKE_ENOUGH or solution.scope.candidates.mapped:
+        if solution.is_like_its_section or solution.scope.candidates.mapped:
             return True
         copies = (p.candidate.range for id, p in solution.picks.items() if id in solution.sources)
         return not all(self._is_derived(one) for one in copies)
@@ -276,103 +214,13 @@ class Sharing:
                 self.found[id][0].scope.size if id in self.found else 0 for id in section.builds_on
             }
             return list(sizes) if len(sizes) == 1 and 0 not in sizes else []
-        mapped = [
-            len(one.nodes)
-            for id, (one, _) in self.candidates[section.id].mapped.items()
-            if id in section.per_point
-        ]
-        if max(mapped, default=1) > 1:
-            return [max(mapped)]
-        fewest = 3 if section.keys.points > 2 else 1
         spent = self.taken if section.is_linked else self.taken | self._helpers
-        counts = {
-            size: sum(
-                1.0 if one.is_even and not one.is_constant else _UNEVEN
-                for one in ranges
-                if (not one.is_constant or self.inventory.headings[one].meanings)
-                and one.is_uniform
-                and 2 * len(one.members & spent) < len(one.members)
-            )
-            for size, ranges in self.inventory.by_size.items()
-            if size >= fewest
-        }
-        own = self.candidates[section.id]
-        headings = self.inventory.headings
-        counts[1] = fewest == 1 and all(
-            any(not headings[one].is_distant for one in own.labelled(id, 1))
-            for id, quantity in section.readings.items()
-            if not any(id in other.inputs for other in section.readings.values())
-        )
-        found = [size for size, count in counts.items() if count]
-        # A long table is a logger's, unless it has a result of the series or there is no other.
-        results = [
-            id
-            for id in self.inventory.rubric.required[section.id]
-            if not section.quantities[id].keys.reading
-        ]
-        short = [n for n in found if n <= _LONG or any(own.labelled(id, n) for id in results)]
-        found = short if max(short, default=0) > 2 else found
-        twins = self._sizes_of_twins(section)
-        return sorted(
-            found,
-            key=lambda n: (n not in twins, n < 3, -counts[n] * min(n, _USUAL_POINTS) ** 0.5, -n),
-        )
+        return likely_sizes(self.candidates[section.id], spent, self._sizes_of_twins(section))
 
     def _sizes_of_twins(self, section: Section) -> set[int]:
         """Series that share their readings were measured at the same points."""
         scopes = (cases[0].scope for cases in self.found.values())
         return {one.size for one in scopes if section.is_linked and one.section.is_linked}
-
-    def _with_variants(self, first: Solution) -> list[Solution]:
-        """The same calculation again, for as long as there are results that no case has taken."""
-        cases = [first]
-        while len(cases) <= _MOST_VARIANTS:
-            used = frozenset().union(*(case.assignment.used for case in cases))
-            copies = {node for case in cases for node in self._copies_of_results(case)}
-            scope = replace(
-                first.scope,
-                reusable=used | first.scope.reusable,
-                taken=first.scope.taken | (copies - used),
-                candidates=first.scope.candidates.without_map(),
-            )
-            case = (
-                Search(scope).best()
-                if not self.effort.is_exhausted and _has_results_left(scope)
-                else None
-            )
-            if case is None or not _is_a_variant(case, first):
-                break
-            cases.append(case)
-        fullest = max(case.worth for case in cases)
-        cases.sort(key=self._place_of_results)
-        if first.scope.candidates.mapped:
-            main = first
-        else:
-            main = next(case for case in cases if 2 * case.worth >= fullest)
-        return [main, *(case for case in cases if case is not main)]
-
-    def _copies_of_results(self, case: Solution) -> Iterator[Node]:
-        """A summary that repeats a case's last results is no case of its own."""
-        required = self.inventory.rubric.required[case.scope.section.id]
-        for pick in (pick for id, pick in case.picks.items() if id in required):
-            own = pick.candidate.range
-            for one in self.inventory.by_size[1]:
-                if (one.is_typed or own in self.evidence.inputs_of(one)) and is_copy(one, own):
-                    is_read = one.is_typed and (
-                        one.first in self.inventory.fed or one.rounding > _COARSE
-                    )
-                    if not is_read and (
-                        not one.is_typed or self.inventory.apart(one, own) not in (1, 2)
-                    ):
-                        yield one.first
-
-    def _place_of_results(self, case: Solution) -> tuple[int, int, int]:
-        picks = [pick for pick in case.picks.values() if pick.fit > Fit.INPUT] or list(
-            case.picks.values()
-        )
-        required = self.inventory.rubric.required[case.scope.section.id]
-        picks = [pick for pick in picks if pick.candidate.quantity.id in required] or picks
-        return self.inventory.reading_order(picks[0].candidate.range.first.place)
 
     def _record(self, section: Section, cases: list[Solution]) -> None:
         self.found[section.id] = cases
@@ -440,41 +288,9 @@ def _is_borrowed(pick: Pick) -> bool:
 
 def _is_convincing(solution: Solution) -> bool:
     following = sum(pick.fit >= Fit.KNOWN_SLIP for pick in solution.picks.values())
-    return following > 1 and solution.is_complete and solution.likeness > _LIKE_ENOUGH
+    return following > 1 and solution.is_complete and solution.is_like_its_section
 
 
 def _shows_the_work(solution: Solution) -> bool:
     """Enough of the lab's own results follow that the rest is worth any effort."""
     return solution.is_complete and len(solution.telling) + (len(solution.following) > 2) > 1
-
-
-def _has_results_left(scope: Scope) -> bool:
-    required = scope.candidates.rubric.required[scope.section.id]
-    last = [quantity for id, quantity in scope.section.own.items() if id in required]
-    for quantity in last:
-        free = scope.free_ranges(quantity)
-        if any(one in free for one in scope.candidates.labelled(quantity.id, 1)):
-            return True
-        if (
-            sum(one.has_formulas and not one.is_typed and not one.first.aggregates for one in free)
-            > 2
-        ):
-            return True
-    return False
-
-
-def _is_a_variant(case: Solution, first: Solution) -> bool:
-    results = [pick for pick in case.picks.values() if pick.fit > Fit.INPUT]
-    required = case.scope.candidates.rubric.required[case.scope.section.id]
-    telling = [pick for pick in results if pick.fit >= Fit.KNOWN_SLIP or pick.is_traced]
-    is_final = any(pick.candidate.quantity.id in required for pick in results)
-    inputs = (pick.candidate.range for pick in case.picks.values() if pick.fit == Fit.INPUT)
-    if len(results) < 3 and all(
-        one.first in case.scope.reusable or one.first.is_inner for one in inputs
-    ):
-        return False  # the same case, by the day or in another currency
-    if case.worth < max(
-        SECTION["least_for_a_variant"], SECTION["share_for_a_variant"] * first.worth
-    ):
-        return False
-    return len(telling) > 2 or (is_final and bool(telling) and len(case.picks) > 2)

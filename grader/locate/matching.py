@@ -1,0 +1,194 @@
+"""Hold the ranges that are free against the predicted values of a result."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Collection, Iterator
+
+from grader.expressions.evaluation import NAN
+from grader.graph.ranges import Range
+from grader.labels.meaning import HINTED, PLAIN, SURE
+from grader.locate.agreement import (
+    fit_of,
+    is_proportional,
+    rough_ratio,
+)
+from grader.locate.assignment import Assignment, Fit, Value
+from grader.locate.candidates import Candidate
+from grader.locate.supply import Prediction, Supply
+from grader.locate.weighing import Weighing
+from grader.rubric.model import Quantity
+
+_MOST_SHAPES = 12
+_WINDOW = 0.06
+
+
+class Matching(Weighing):
+    def __init__(self, supply: Supply, quantity: Quantity) -> None:
+        super().__init__(supply, quantity)
+        readings = self.scope.section.readings.values()
+        self._given_once = [q.id for q in readings if q.keys.once and q.id in self.upstream]
+        self.is_mapped = quantity.id in self.candidates.mapped
+        self.ranges = self.scope.free_ranges(quantity)
+        self.scope.spend(len(self.candidates.inventory.by_size[self.size]))
+        named = self.candidates.labelled(quantity.id, self.size)
+        self.named = [one for one in named if one in self.ranges]
+        self._by_number = sorted(self.ranges if self.size == 1 else [], key=_size)
+        self._numbers = list(map(_size, self._by_number))
+
+    def _following(
+        self, start: Assignment, predictions: list[Prediction], only: Range | None
+    ) -> list[Assignment]:
+        """The ranges whose numbers are the predicted ones, in some unit."""
+        found: list[Assignment] = []
+        for prediction in predictions:
+            assignment, value, form = prediction
+            ranges = [only] if only else self._near(value)
+            self.scope.spend(1 + len(ranges) // 2)
+            for one in ranges:
+                ratio = rough_ratio(one, value.vector)
+                if math.isnan(ratio) or not self._may_take(one, prediction):
+                    continue
+                for candidate in self.candidates.scaled_by(one, self.quantity, ratio):
+                    if candidate.is_unusual and not self._may_be_unusual(candidate, assignment):
+                        continue
+                    if value.is_slip and candidate.ignores_its_convention:
+                        continue
+                    steps = self.candidates.steps(candidate)
+                    agreed = fit_of(candidate, steps, value, form.tolerance)
+                    fit = agreed.fit
+                    if fit == Fit.EXACT or (fit == Fit.NEARLY and not candidate.is_unusual):
+                        fit = Fit.KNOWN_SLIP if value.is_slip else fit
+                        found.append(self._taken(start, assignment, candidate, fit, value, agreed))
+        return [one for one in found if one.picks[self.quantity.id].is_telling]
+
+    def _may_be_unusual(self, candidate: Candidate, assignment: Assignment) -> bool:
+        """Some power of ten makes nearly any lone number fit."""
+        is_a_guess = self.size == 1 and candidate.is_bare_power and candidate.sure < SURE
+        return not is_a_guess and not assignment.holders(candidate.range)
+
+    def _may_take(self, one: Range, prediction: Prediction) -> bool:
+        """A range proves nothing by agreeing with itself, unless it is known to be right."""
+        assignment, value, _ = prediction
+        if one in value.shown:
+            holders = assignment.holders(one)
+            if any(
+                not p.is_confirmed
+                and assignment.values[p.candidate.quantity.id].vector is not p.expected
+                for p in holders
+            ):
+                return False
+        own_digits = (
+            r.first.place == one.first.place and r.first.is_inner and r.numbers == one.numbers
+            for r in value.shown
+            if r is not one
+        )
+        self.scope.spend(5)
+        if any(own_digits) or self._is_superseded(one, assignment) or self._is_circular(one, value):
+            return False
+        return self.scope.is_free(one, self.quantity, assignment, True)
+
+    def _is_circular(self, one: Range, value: Value) -> bool:
+        return any(
+            other.has_formulas and one in self.evidence.inputs_of(other) for other in value.shown
+        )
+
+    def _is_superseded(self, one: Range, assignment: Assignment) -> bool:
+        inputs = (assignment.picks.get(id) for id in self._given_once)
+        return any(pick and self.evidence.is_superseded(pick.candidate, one) for pick in inputs)
+
+    def _near(self, value: Value) -> Collection[Range]:
+        if self.size > 1:
+            return self.ranges
+        found = list(self.named)
+        for scale in self.candidates.scales(self.quantity):
+            number = abs(value.vector[0]) / scale
+            low = bisect_left(self._numbers, number * (1 - _WINDOW))
+            high = bisect_right(self._numbers, number * (1 + _WINDOW), low)
+            found += self._by_number[low:high]
+        return dict.fromkeys(found)
+
+    def _usable(self, one: Range, predictions: list[Prediction]) -> list[Prediction]:
+        """Those that a range may be held against, the likeliest first."""
+        found = [
+            prediction
+            for prediction in predictions
+            if not prediction.value.is_slip
+            and self.scope.is_free(one, self.quantity, prediction.assignment)
+            and not self._is_superseded(one, prediction.assignment)
+            and not self._is_circular(one, prediction.value)
+        ]
+        closeness_in_layout = self.evidence.closeness_in_layout
+        return sorted(
+            found, key=lambda p: -p.assignment.score - closeness_in_layout(one, p.assignment)
+        )
+
+    def _not_following(
+        self, start: Assignment, usable: list[Prediction], one: Range, given: list[Range]
+    ) -> Iterator[Assignment]:
+        """A range that a label, a formula or its shape speaks for, though its numbers are off."""
+        self.scope.spend(10)
+        candidate = self.candidates.of(one, self.quantity)[0]
+        if (
+            one in self.scope.steps and candidate.sure < PLAIN and not self.quantity.keys.reading
+        ) or self._is_an_input(candidate):
+            return
+        shaped = (
+            p
+            for p in usable[:_MOST_SHAPES]
+            if self.size > 1 and self._is_proportional(one, p.value)
+        )
+        if best := next(shaped, None):
+            yield from self._in_likely_units(
+                start, best.assignment, one, Fit.PROPORTIONAL, best.value
+            )
+        is_shaped = best and not (
+            one in self.named and _rests_on_a_guess(best.assignment, start, True)
+        )
+        if not is_shaped and (
+            one in self.named or self.is_mapped or self.evidence.share_used(one, given)
+        ):
+            usable = [p for p in usable if not _rests_on_a_guess(p.assignment, start)]
+            for prediction in usable[:1]:
+                yield from self._in_likely_units(
+                    start, prediction.assignment, one, Fit.NONE, prediction.value
+                )
+            if usable and usable[0].assignment.picks is start.picks:
+                return
+            if not self.supply.may_be_input(self.quantity, start):
+                yield from self._in_likely_units(
+                    start, start, one, Fit.NONE, Value([NAN], None, tuple(given))
+                )
+        if one in self.named and self.supply.may_be_input(self.quantity, start):
+            for candidate, evidence, _ in self.supply.offers_of(one, self.quantity):
+                yield self.supply.with_input(start, candidate, evidence)
+
+    def _is_an_input(self, candidate: Candidate) -> bool:
+        """A typed number that is the lab's value of one of the quantity's inputs."""
+        if self.size > 1 or self.is_mapped or not candidate.range.is_typed:
+            return False
+        inputs = (self.scope.section.quantities.get(id) for id in self.quantity.inputs)
+        given = (
+            other.id for other in inputs if other and not other.is_result and not other.is_given
+        )
+        values = {self.supply.value_of(id, Assignment()).vector[0] for id in given}
+        return candidate.typical in values
+
+    def _is_proportional(self, one: Range, value: Value) -> bool:
+        if self.quantity.keys.lenient or math.isnan(rough_ratio(one, value.vector)):
+            return False
+        return is_proportional(one, value)
+
+
+def _rests_on_a_guess(assignment: Assignment, start: Assignment, is_strict: bool = False) -> bool:
+    """Whether it has taken a reading for which neither a label nor a formula speaks."""
+    new = (pick for id, pick in assignment.picks.items() if id not in start.picks)
+    return any(
+        p.candidate.sure < (SURE if is_strict else HINTED)
+        and not p.is_traced
+        and p.candidate.quantity.keys.reading
+        for p in new
+    )
+
+
+def _size(one: Range) -> float:
+    return abs(one.numbers[0]) if one.filled else -1.0

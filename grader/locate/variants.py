@@ -1,0 +1,99 @@
+"""The same calculation for other inputs: scenarios, what-ifs."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from grader.graph.copies import is_copy
+from grader.graph.nodes import Node
+from grader.locate.assignment import Fit
+from grader.locate.scope import Scope
+from grader.locate.search import Search
+from grader.locate.solutions import Solution
+from grader.locate.weights import SECTION
+
+_MOST_VARIANTS = 30
+_COARSE = 0.02
+
+
+def with_variants(first: Solution) -> list[Solution]:
+    """The same calculation again, for as long as there are results that no case has taken."""
+    cases = [first]
+    while len(cases) <= _MOST_VARIANTS:
+        used = frozenset().union(*(case.assignment.used for case in cases))
+        copies = {node for case in cases for node in _copies_of_results(case)}
+        scope = replace(
+            first.scope,
+            reusable=used | first.scope.reusable,
+            taken=first.scope.taken | (copies - used),
+            candidates=first.scope.candidates.without_map(),
+        )
+        case = (
+            Search(scope).best()
+            if not scope.effort.is_exhausted and _has_results_left(scope)
+            else None
+        )
+        if case is None or not _is_a_variant(case, first):
+            break
+        cases.append(case)
+    fullest = max(case.worth for case in cases)
+    cases.sort(key=_place_of_results)
+    if first.scope.candidates.mapped:
+        main = first
+    else:
+        main = next(case for case in cases if 2 * case.worth >= fullest)
+    return [main, *(case for case in cases if case is not main)]
+
+
+def _copies_of_results(case: Solution) -> Iterator[Node]:
+    """A summary that repeats a case's last results is no case of its own."""
+    inventory = case.scope.candidates.inventory
+    required = inventory.rubric.required[case.scope.section.id]
+    for pick in (pick for id, pick in case.picks.items() if id in required):
+        own = pick.candidate.range
+        for one in inventory.by_size[1]:
+            if (one.is_typed or own in case.scope.evidence.inputs_of(one)) and is_copy(one, own):
+                is_read = one.is_typed and (one.first in inventory.fed or one.rounding > _COARSE)
+                if not is_read and (not one.is_typed or inventory.apart(one, own) not in (1, 2)):
+                    yield one.first
+
+
+def _place_of_results(case: Solution) -> tuple[int, int, int]:
+    picks = [pick for pick in case.picks.values() if pick.fit > Fit.INPUT] or list(
+        case.picks.values()
+    )
+    inventory = case.scope.candidates.inventory
+    required = inventory.rubric.required[case.scope.section.id]
+    picks = [pick for pick in picks if pick.candidate.quantity.id in required] or picks
+    return inventory.reading_order(picks[0].candidate.range.first.place)
+
+
+def _has_results_left(scope: Scope) -> bool:
+    required = scope.candidates.rubric.required[scope.section.id]
+    last = [quantity for id, quantity in scope.section.own.items() if id in required]
+    for quantity in last:
+        free = scope.free_ranges(quantity)
+        if any(one in free for one in scope.candidates.labelled(quantity.id, 1)):
+            return True
+        if (
+            sum(one.has_formulas and not one.is_typed and not one.first.aggregates for one in free)
+            > 2
+        ):
+            return True
+    return False
+
+
+def _is_a_variant(case: Solution, first: Solution) -> bool:
+    results = [pick for pick in case.picks.values() if pick.fit > Fit.INPUT]
+    required = case.scope.candidates.rubric.required[case.scope.section.id]
+    telling = [pick for pick in results if pick.fit >= Fit.KNOWN_SLIP or pick.is_traced]
+    is_final = any(pick.candidate.quantity.id in required for pick in results)
+    inputs = (pick.candidate.range for pick in case.picks.values() if pick.fit == Fit.INPUT)
+    if len(results) < 3 and all(
+        one.first in case.scope.reusable or one.first.is_inner for one in inputs
+    ):
+        return False  # the same case, by the day or in another currency
+    if case.worth < max(
+        SECTION["least_for_a_variant"], SECTION["share_for_a_variant"] * first.worth
+    ):
+        return False
+    return len(telling) > 2 or (is_final and bool(telling) and len(case.picks) > 2)
