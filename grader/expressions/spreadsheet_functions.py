@@ -164,6 +164,8 @@ _ON_TABLES: dict[str, Callable[..., Any]] = {
     **{name: _of_numbers(f) for names, f in _STATISTICS.items() for name in names.split()},
     "SUMPRODUCT": lambda *tables: _of_numbers(sum)(_each(lambda *xs: math.prod(xs))(*tables)),
     "COUNTIF": lambda table, wanted: _cells(table).count(wanted),
+    # Formulas are traced without their texts, so COUNTIF(A:A, ">0") is rewritten to this.
+    "COUNTABOVE": lambda table, least: sum(x is not None and x > least for x in _cells(table)),
     "SLOPE": lambda ys, xs: statistics.linear_regression(*_pairs(ys, xs)).slope,
     "INTERCEPT": lambda ys, xs: _forecast(0, ys, xs),
     "CORREL": lambda ys, xs: statistics.correlation(*_pairs(ys, xs)),

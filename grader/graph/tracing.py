@@ -15,6 +15,7 @@ from grader.sheets.model import Area, Cell, Workbook
 
 _DEEPEST = 60
 _FIXED_OFFSET = re.compile(r"OFFSET\((\$?[A-Z]+\$?\d+(?::\$?[A-Z]+\$?\d+)?),(\d+),(\d+)\)")
+_COUNT_ABOVE = re.compile(r'COUNTIF\(([^,()"]+),\s*">(\d+(?:\.\d+)?)"\)')
 _OWN_ROW = re.compile(r"\bROW\((\$?[A-Z]{1,3}\$?[0-9]+)?\)", re.IGNORECASE)
 _ARRAY_FUNCTION = re.compile(r"L(?:IN|OG)EST\(", re.IGNORECASE)
 
@@ -53,6 +54,7 @@ class Graph:
         book, (sheet, row, _) = self.workbook, node.place
         formula = _OWN_ROW.sub(lambda match: _row_number(match[1], row), node.cell.formula)
         formula = _FIXED_OFFSET.sub(_moved, formula)
+        formula = _COUNT_ABOVE.sub(r"COUNTABOVE(\1,\2)", formula)
         shape, written = shape_of(formula, sheet, book.names, book.named_numbers)
         steps = steps_of(shape)
         if steps is None:

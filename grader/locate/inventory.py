@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from grader.graph.copies import is_copy
 from grader.graph.exponents import ExponentTable
 from grader.graph.frames import alike, captioned_parts, even_pieces, formula_frames, pattern_of
-from grader.graph.logs import without_logs
+from grader.graph.logs import MOST_POINTS, without_logs
 from grader.graph.nodes import Node
 from grader.graph.ranges import Frame, Range
 from grader.graph.tables import Table, operand_ranges, reordering, table_at
@@ -25,7 +25,8 @@ from grader.sheets.addresses import Place
 from grader.sheets.model import Cell, Sheet
 from grader.units import readings
 
-_MOST_TABLES = 24
+LONG_TABLE = 60
+_MOST_TABLES, _MOST_LONG_TABLES = 24, 3
 _WIDEST_SPAN = 3000
 _MINUTE, _SECOND = readings("min")[0], readings("s")[0]
 
@@ -164,7 +165,11 @@ class Inventory:
         frames: dict[object, Frame] = {}
         support: Counter[object] = Counter()
         for frame in dict.fromkeys((*formula_frames(self.nodes), *self._labelled_frames())):
-            if len(frame) >= fewest and frame[0][0] in self.sheets and self._is_line(frame):
+            if (
+                fewest <= len(frame) <= MOST_POINTS
+                and frame[0][0] in self.sheets
+                and self._is_line(frame)
+            ):
                 pattern = pattern_of(frame)
                 frames.setdefault(pattern, frame)
                 support[pattern] += 1
@@ -176,7 +181,9 @@ class Inventory:
                     support[pattern_of(part)] += count
         likeliest = sorted(frames, key=lambda key: (-support[key] * len(frames[key]), frames[key]))
         order = list(self.sheets)
-        chosen = [frames[key] for key in likeliest[:_MOST_TABLES]]
+        long = [frames[key] for key in likeliest if len(frames[key]) > LONG_TABLE]
+        short = [frames[key] for key in likeliest if len(frames[key]) <= LONG_TABLE]
+        chosen = long[:_MOST_LONG_TABLES] + short[:_MOST_TABLES]
         tables: list[Table] = []
         for frame in sorted(chosen, key=lambda frame: (order.index(frame[0][0]), frame)):
             table = self.table_of(frame)
@@ -188,7 +195,7 @@ class Inventory:
 
     def _is_line(self, frame: Frame) -> bool:
         """One quantity keeps to a few orders of magnitude; a row across a table does not."""
-        nodes = (self.graph.node(place) for place in frame)
+        nodes = (self.graph.node(place) for place in frame[:LONG_TABLE])
         sizes = sorted(abs(node.number) for node in nodes if node and abs(node.number) > 0)
         return bool(sizes) and sizes[-2 if len(sizes) > 4 else -1] < _WIDEST_SPAN * sizes[0]
 

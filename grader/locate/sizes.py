@@ -2,9 +2,9 @@
 
 from grader.graph.nodes import Node
 from grader.locate.candidates import Candidates
+from grader.locate.inventory import LONG_TABLE
 
 _USUAL_POINTS = 20
-_LONG = 60
 _UNEVEN = 0.2
 
 
@@ -39,7 +39,7 @@ def likely_sizes(own: Candidates, spent: set[Node], twins: set[int]) -> list[int
         for id in inventory.rubric.required[section.id]
         if not section.quantities[id].keys.reading
     ]
-    short = [n for n in found if n <= _LONG or any(own.labelled(id, n) for id in results)]
+    short = [n for n in found if n <= LONG_TABLE or any(own.labelled(id, n) for id in results)]
     found = short if max(short, default=0) > 2 else found
     return sorted(
         found,
