@@ -16,6 +16,7 @@ _ROUGHLY = 0.08
 _TERM_ROUNDING = 0.002
 _COARSEST_STEP = 0.3
 _CLOCK_FACTORS = (1.0, 60.0, 3600.0, 1 / 60, 1 / 3600)
+_NEARLY_A_POWER = 0.004
 _PRECISE = 1e-7
 
 
@@ -131,8 +132,8 @@ def closeness(values: Vector, predicted: Vector) -> float:
     return max(-1.0, 1 - abs(math.log(ratio, 3))) if 0 < ratio < math.inf else 0.0
 
 
-def is_unit_factor(ratio: float) -> bool:
+def is_unit_factor(ratio: float, decades: float = _NEARLY_A_POWER) -> bool:
     if not 0 < ratio < math.inf:
         return False
     powers = (math.log10(ratio * factor) for factor in _CLOCK_FACTORS)
-    return any(abs(power - round(power)) < 0.004 for power in powers)
+    return any(abs(power - round(power)) < decades for power in powers)

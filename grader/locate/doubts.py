@@ -31,7 +31,7 @@ def _another_rig(sharing: Sharing) -> Iterator[Doubt]:
     """One wrong dimension is a mistake. Several that every result follows from are another rig."""
     for solution, *_ in sharing.found.values():
         others = [pick.candidate for pick in other_dimensions(solution)]
-        is_strange = not solution.is_like_its_section or solution.is_unlabelled
+        is_strange = not any(one.sure >= SURE for one in others) and solution.is_unnamed
         if len(others) + is_strange > 1 and solution.scope.section.is_series:
             names = [
                 q.id if q.section != solution.scope.section.id else f"{q.section}.{q.id}"

@@ -10,6 +10,7 @@ from grader.labels.meaning import HINTED, PLAIN, SURE
 from grader.locate.agreement import (
     fit_of,
     is_proportional,
+    is_unit_factor,
     rough_ratio,
 )
 from grader.locate.assignment import Assignment, Fit, Value
@@ -19,6 +20,7 @@ from grader.locate.weighing import Weighing
 from grader.rubric.model import Quantity
 
 _MOST_SHAPES = 12
+_IDENTICAL = 1e-8
 _WINDOW = 0.06
 
 
@@ -83,6 +85,12 @@ class Matching(Weighing):
             if r is not one
         )
         self.scope.spend(5)
+        is_held = any(pick.is_confirmed for pick in assignment.holders(one))
+        # One cell is two results only where the second is the first, to the last digit.
+        if is_held and not is_unit_factor(
+            abs(value.vector[0] / (one.numbers[0] or NAN)), _IDENTICAL
+        ):
+            return False
         if any(own_digits) or self._is_superseded(one, assignment) or self._is_circular(one, value):
             return False
         return self.scope.is_free(one, self.quantity, assignment, True)

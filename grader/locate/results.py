@@ -27,7 +27,7 @@ _FEW_TRACED, _MOST_TRACED = 4, 40
 _MOST_LACKING = 2
 _MOST_OPTIONS, _MOST_PER_RANGE = 16, 4
 _MOSTLY = 0.7
-_CONVINCING = 3.0
+_CONVINCING = 5.0
 _MOST_OMISSIONS = 14
 
 
@@ -170,7 +170,9 @@ class ResultOptions(Matching):
             pick.fit >= Fit.KNOWN_SLIP
             and not pick.candidate.is_unusual
             and (
-                pick.gain > _CONVINCING if self.size == 1 else not pick.candidate.range.is_constant
+                (pick.is_traced or pick.gain > _CONVINCING)
+                if self.size == 1
+                else not pick.candidate.range.is_constant
             )
             for pick in picks
         )

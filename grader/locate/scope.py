@@ -146,6 +146,7 @@ class Scope:
         if len(one.nodes) == 1 < self.size:
             # A series may sum up in a cell that is one point of another, and share its constants.
             is_required = quantity.id in self.candidates.rubric.required[self.section.id]
-            barred = self.taken_alone if is_required else self.taken
+            is_listed = self.candidates.inventory.headings[one].length > 2
+            barred = self.taken if is_listed and not is_required else self.taken_alone
             return not quantity.is_result or one.first not in barred
         return 4 * len(one.members & self.taken) < len(one.members)

@@ -51,9 +51,7 @@ class Search(Appraisal):
         solutions = [solution for one in beam if (solution := self._solution(one))]
         if not solutions:
             return None
-        # A wrong result casts doubt on the choice of rows, but not on that of ranges.
-        best = max(solutions, key=lambda one: one.worth / self._agreement(one.assignment))
-        beam = [best.assignment]
+        beam = [max(solutions, key=self._merit).assignment]
         for quantity in (q for q in quantities if q.id in spreads and q not in results):
             found = (new for old in beam for new in self._uncertainties(quantity, old))
             beam = self._pruned(found, quantity, _NARROW_WIDTH)
@@ -91,7 +89,8 @@ class Search(Appraisal):
         if not options.is_mapped or not found:
             found.append(start)
         self._done.add(options.quantity.id)
-        promises = list(map(self._promise, found))
+        # Twins are alike but for their readings, and a mistake in those must not rule them out.
+        promises = list(map(self._with_labels if self.section.is_linked else self._promise, found))
         least = max(promises) - _STEP_MARGIN
         return [one for one, promise in zip(found, promises, strict=True) if promise > least]
 
@@ -148,14 +147,19 @@ class Search(Appraisal):
         """A constant is some other when the results follow from a value that is not near it."""
         quantity, upstream = candidate.quantity, self.supply.relations.upstream
         picks = assignment.picks.items()
-        if quantity.is_given or not any(
+        is_open = quantity.is_given and (quantity.default is None or quantity.keys.tabulated)
+        if is_open or not any(
             p.fit == Fit.EXACT and quantity.id in upstream[id] for id, p in picks
         ):
             return False
         used = self.supply.value_of(quantity.id, assignment).vector[0]
         is_listed = self.scope.candidates.inventory.headings[candidate.range].length > 2
         is_other = abs(candidate.typical - used) > _NEAR * used
-        return is_other and (quantity.value is None or (is_listed and len(candidate.values) == 1))
+        return is_other and (
+            quantity.value is None
+            or self.section.keys.variants
+            or (is_listed and len(candidate.values) == 1)
+        )
 
     def _pruned(self, found: Iterable[Assignment], step: Quantity, width: int) -> list[Assignment]:
         """Of those that give later steps the same numbers, only the best can win."""
@@ -229,7 +233,7 @@ class Search(Appraisal):
         return {id: (one, gain) for id, (one, gain) in best.items() if gain > 0}
 
     def _promise(self, assignment: Assignment) -> float:
-        if not self.section.keys.looks_like:
+        if not self.section.keys.looks_like or self.section.builds_on:
             return self._with_labels(assignment)
         sources = self._sources(assignment)
         key = frozenset(assignment.picks[id].candidate for id in sources)

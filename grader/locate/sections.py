@@ -53,7 +53,7 @@ class Sharing:
             is_news = inherited.keys() - main.scope.inherited.keys() - main.picks.keys()
             if section.is_series and is_news and main.has_unexplained_results:
                 again = Search(replace(main.scope, inherited=inherited)).best()
-                if again and again.worth > main.worth and not section.exported:
+                if again and again.worth > main.worth:
                     self.found[id] = [again, *variants]
 
     def return_results(self) -> None:

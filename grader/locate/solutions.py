@@ -18,7 +18,7 @@ from grader.locate.weights import SECTION, SIZE
 from grader.rubric.chain import Chain
 
 _WEIGHT_OF_POINTS = 0.5
-_LIKE_ENOUGH = 0.3
+_LIKE_ENOUGH, _MOSTLY = 0.3, 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +83,11 @@ class Solution:
         )
 
     @property
+    def is_unnamed(self) -> bool:
+        """No label names any of its readings."""
+        return all(self.picks[id].candidate.sure < SURE for id in self.sources)
+
+    @property
     def is_filled(self) -> bool:
         """Whether its readings and required results have a number at every point."""
         wanted = self.sources | self.scope.candidates.rubric.required[self.scope.section.id]
@@ -112,7 +117,7 @@ class Appraisal:
         is_flawless &= all(pick.fit != Fit.PROPORTIONAL for pick in self._lines(assignment))
         if self.section.is_series:
             worth *= points**_WEIGHT_OF_POINTS * soundness
-            worth *= SECTION["unlike"] + (1 - SECTION["unlike"]) * likeness**2
+            worth *= _share_left(likeness)
             worth *= 1.0 if is_complete else SECTION["incomplete"]
         return Solution(
             self.scope,
@@ -194,6 +199,12 @@ class Appraisal:
             math.pow(fmean(filled), 1.5) * self._agreement(assignment) * self._own_share(assignment)
         )
 
+    def _merit(self, solution: Solution) -> float:
+        """A wrong result or an odd point casts doubt on the choice of rows, not of ranges."""
+        is_mostly_like = solution.likeness >= _MOSTLY and self.section.is_series
+        likeness = _share_left(solution.likeness) if is_mostly_like else 1.0
+        return solution.worth / self._agreement(solution.assignment) / likeness
+
     def _agreement(self, assignment: Assignment) -> float:
         results = (pick for pick in self._lines(assignment) if pick.fit > Fit.INPUT)
         return fmean([pick.agreeing for pick in results] or [1.0]) ** 2
@@ -232,3 +243,7 @@ class Appraisal:
         return len(following) >= (
             1 if self.scope.size > 1 else 2 - bool(self.section.builds_on)
         ) or sources & own.keys() <= set(named)
+
+
+def _share_left(likeness: float) -> float:
+    return SECTION["unlike"] + (1 - SECTION["unlike"]) * likeness**2

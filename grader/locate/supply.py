@@ -214,7 +214,9 @@ class Supply(Offering):
         gain = evidence + (LAYOUT["input_elsewhere"] if nearness is None else nearness)
         pick = Pick(candidate, Fit.INPUT, is_traced=is_read)
         found = start.with_pick(pick, self._as_input[candidate], gain)
-        if quantity.accept or quantity.keys.tabulated:
+        other = self.scope.inherited.get(quantity.id)
+        is_shown_elsewhere = quantity.accept and other and other.range is one
+        if (quantity.accept or quantity.keys.tabulated) and not is_shown_elsewhere:
             key = (
                 quantity,
                 *(found.picks[id].candidate for id in self._looked_up if id in found.picks),
@@ -253,8 +255,10 @@ class Supply(Offering):
             low, high = (evaluate(tree, values)[0] for tree in accept)
             x = assignment.values[id].vector[0]
             is_inside = low * (1 - _ACCEPTED_ROUNDING) <= x <= high * (1 + _ACCEPTED_ROUNDING)
-            if inputs or not is_inside:
-                verdicts.append(NUMBERS["consistent" if is_inside else "inconsistent"])
+            if not is_inside:
+                verdicts.append(NUMBERS["inconsistent"])
+            elif inputs:
+                verdicts.append(NUMBERS["consistent"] if low <= x <= high else 0.0)
         return min(verdicts, default=0.0)
 
     def _likeliest(self, name: str, assignment: Assignment) -> Vector:

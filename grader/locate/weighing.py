@@ -17,6 +17,7 @@ from grader.rubric.model import Quantity
 
 _TELLING_DIGITS = 3.2
 _NO_AGREEMENT = Agreement(Fit.NONE)
+_FEWEST_DIGITS = 1.3
 _FULL_DIGITS = 2.3
 _OTHER_LABEL = 0.15
 
@@ -104,6 +105,8 @@ class Weighing:
             and self.quantity.id not in self._required
             and meaning.likeliest in self._required
         ):
+            return False
+        if fit == Fit.KNOWN_SLIP and self.size == 1 and digits < _FEWEST_DIGITS:
             return False
         if digits > _TELLING_DIGITS + (share == 0):
             return True
