@@ -1,7 +1,6 @@
 """A quick look at a workbook's words and numbers, to choose the labs that are worth a search."""
 
 import math
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
@@ -14,6 +13,7 @@ from grader.locate.effort import A_GLIMPSE, A_LOOK, A_SEARCH
 from grader.locate.physics import forms
 from grader.rubric.load import load_rubric, shipped
 from grader.rubric.model import Rubric
+from grader.sheets.formulas import literals
 from grader.sheets.model import Workbook
 from rubrics import COMMONEST
 
@@ -22,7 +22,6 @@ _MANY_NAMES, _PLAINLY, _MANY_CONSTANTS = 11, 20, 5
 _MANY_OF_ITS_NAMES = 0.35
 _FEW_SECTIONS = 3
 _HEAD_START = 1.4
-_LITERAL = re.compile(r"(?<![\w$.])\d+(?:\.\d+)?")
 
 
 @dataclass(frozen=True)
@@ -75,7 +74,12 @@ class Glance:
         self._texts = list(islice(texts, _MOST_TEXTS))
         formulas = [cell.formula for cell in cells if cell.formula]
         sample = formulas[:: 1 + len(formulas) // _MOST_FORMULAS]
-        self._literals = {_digits(float(x)) for text in sample for x in _LITERAL.findall(text)}
+        self._literals = {_digits(x) for text in sample for x in literals(text)}
+        # Shorter numbers stand in any table by chance.
+        numbers = {
+            f"{cell.number:.6e}"[:8] for cell in cells[:_MOST_FORMULAS] if cell.kind == "number"
+        }
+        self._literals |= {x[0] + x[2:4] for x in numbers if x.endswith("0000") and x[3] != "0"}
 
     def signs_of(self, rubric: Rubric) -> Signs:
         meanings = [vocabulary(rubric).meaning(text) for text in self._texts]

@@ -4,8 +4,12 @@ import json
 import math
 from pathlib import Path
 
+import pytest
+
 FORMATS = {".csv", ".ods", ".xls", ".xlsb", ".xlsx"}
 CASES = sorted(p for p in (Path(__file__).parent / "cases").glob("*/*") if p.suffix in FORMATS)
+UNTIDY = ("scratch-pads", "traps")
+"""Folders of cases that may go to review, and whose causes need not be named."""
 TOLERANCE = 0.02
 POOLED = "*"
 ALWAYS_GIVEN = {"Re", "lambda", "u_lambda", "cost"}
@@ -14,6 +18,13 @@ ALWAYS_GIVEN = {"Re", "lambda", "u_lambda", "cost"}
 def load_key(path):
     """The key of the workbook at `path`."""
     return json.loads(path.with_suffix(".expected.json").read_text(encoding="utf-8"))
+
+
+def marks_of(name, known_misses):
+    """A known miss must go on failing, so that it leaves the list when it is mended."""
+    return (
+        [pytest.mark.xfail(reason=known_misses[name], strict=True)] if name in known_misses else []
+    )
 
 
 def options_of(key):

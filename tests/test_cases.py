@@ -1,14 +1,14 @@
 """Model-written workbooks in free layouts, against their model-labelled answer keys."""
 
 import json
-from pathlib import Path
 
 import pytest
 
 from grader import check
 from tests.conftest import column
+from tests.keys import CASES, UNTIDY
 
-CASES = sorted(p for p in (Path(__file__).parent / "cases").glob("*/*") if p.suffix != ".json")
+TIDY = [path for path in CASES if path.parent.name not in UNTIDY]
 
 
 def concerns(finding, mistake):
@@ -20,7 +20,7 @@ def is_really_absent(finding):
     return finding.code == "missing-result" and finding.criterion in ("charts", "fit")
 
 
-@pytest.mark.parametrize("path", CASES, ids=lambda path: path.name)
+@pytest.mark.parametrize("path", TIDY, ids=lambda path: path.name)
 def test_case(path):
     key = json.loads(path.with_suffix(".expected.json").read_text(encoding="utf-8"))
     result = check(path)

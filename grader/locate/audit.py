@@ -83,9 +83,12 @@ def _rests_on_a_guess(solution: Solution, pick: Pick) -> bool:
 
 def _unconfirmed_input(solution: Solution, pick: Pick) -> Pick | None:
     """An input that the student may not have used: no formula and no other result shows it."""
+    upstream = Supply(solution.scope).relations.upstream[pick.candidate.quantity.id]
+    for id, other in solution.picks.items():
+        if id in upstream and other.candidate.is_bare_power and not other.candidate.stated_unit:
+            return other  # its unit is our guess
     if pick.is_traced or pick.fit >= Fit.KNOWN_SLIP:
         return None
-    upstream = Supply(solution.scope).relations.upstream[pick.candidate.quantity.id]
     for id, other in solution.picks.items():
         candidate = other.candidate
         is_measured = id in solution.sources or (
@@ -116,6 +119,10 @@ def suspects(solution: Solution, spoken_for: set[Range]) -> dict[str, Question]:
             if one not in spoken_for and scope.is_untaken(one, quantity):
                 found[id] = Question(quantity, _cells(one))
                 break
+        # The last number of a calculation may have been taken for the step before it.
+        for pick in (solution.picks.get(name) for name in quantity.inputs if scope.size == 1):
+            if pick and pick.fit > Fit.INPUT and pick.candidate.sure < HINTED:
+                found.setdefault(id, Question(quantity, _cells(pick.candidate.range)))
     return found
 
 
@@ -127,7 +134,8 @@ def _lookalikes(solution: Solution, quantity: Quantity) -> Iterator[Range]:
         least = options.claim + (_WEAK_SIGN if solution.is_unlabelled else _FAIR_SIGN)
         yield from (pick.candidate.range for gain, pick, _ in options.ranked() if gain > least)
     results = (pick for pick in solution.picks.values() if pick.fit > Fit.INPUT)
-    if not any(pick.candidate.range.has_formulas for pick in results):
+    is_ranked = quantity.is_uncertainty and scope.size_of(quantity) > 1
+    if not is_ranked and not any(pick.candidate.range.has_formulas for pick in results):
         yield from _nameless(solution, quantity)
     if not quantity.formula:
         return

@@ -16,6 +16,7 @@ from grader.sheets.addresses import address
 
 _SAME_READING = 0.015
 _FEWEST_SIGNS = 3
+_MOST_WRONG_DIMENSIONS = 3
 
 
 def doubts(sharing: Sharing) -> Iterator[Doubt]:
@@ -29,12 +30,16 @@ def doubts(sharing: Sharing) -> Iterator[Doubt]:
 
 def _another_rig(sharing: Sharing) -> Iterator[Doubt]:
     """One wrong dimension is a mistake. Several that every result follows from are another rig."""
+    singles = [main for main, *_ in sharing.found.values() if not main.scope.section.is_series]
     for solution, *_ in sharing.found.values():
-        others = [pick.candidate for pick in other_dimensions(solution)]
+        is_series = solution.scope.section.is_series
+        others = [
+            p.candidate for s in ([solution] if is_series else singles) for p in other_dimensions(s)
+        ]
         is_strange = not any(one.sure >= SURE for one in others) and solution.is_unnamed
-        if len(others) + is_strange > 1 and solution.scope.section.is_series:
+        if len(others) + is_strange > 1 if is_series else len(others) > _MOST_WRONG_DIMENSIONS:
             names = [
-                q.id if q.section != solution.scope.section.id else f"{q.section}.{q.id}"
+                f"{q.section}.{q.id}" if q.section in sharing.found else q.id
                 for q in (one.quantity for one in others)
             ]
             options = (

@@ -192,8 +192,9 @@ def _rests_on_a_guess(assignment: Assignment, start: Assignment, is_strict: bool
     new = (pick for id, pick in assignment.picks.items() if id not in start.picks)
     return any(
         p.candidate.sure < (SURE if is_strict else HINTED)
-        and not p.is_traced
+        and (p.candidate.range.first.is_inner or not p.is_traced)
         and p.candidate.quantity.keys.reading
+        and not p.candidate.quantity.keys.once
         for p in new
     )
 

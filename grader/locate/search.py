@@ -153,13 +153,14 @@ class Search(Appraisal):
         ):
             return False
         used = self.supply.value_of(quantity.id, assignment).vector[0]
-        is_listed = self.scope.candidates.inventory.headings[candidate.range].length > 2
-        is_other = abs(candidate.typical - used) > _NEAR * used
-        return is_other and (
-            quantity.value is None
-            or self.section.keys.variants
-            or (is_listed and len(candidate.values) == 1)
+        if abs(candidate.typical - used) <= _NEAR * used:
+            return False
+        # A dimension that is plainly stated, though wrongly, is worth a remark even if unused.
+        one, heading = candidate.range, self.scope.candidates.inventory.headings[candidate.range]
+        is_stated = (
+            one.is_typed and not one.varies and heading.length <= 2 and candidate.stated_unit
         )
+        return quantity.value is None or self.section.keys.variants or not is_stated
 
     def _pruned(self, found: Iterable[Assignment], step: Quantity, width: int) -> list[Assignment]:
         """Of those that give later steps the same numbers, only the best can win."""
@@ -248,7 +249,8 @@ def _is_a_mere_factor(pick: Pick) -> bool:
     """A number in a formula that nothing confirms, taken for a constant that the rubric gives."""
     candidate = pick.candidate
     is_typed_in = candidate.range.first.is_inner and candidate.sure < HINTED
-    return is_typed_in and not pick.is_confirmed and candidate.quantity.value is not None
+    has_its_own = candidate.quantity.value is not None or candidate.quantity.accept is not None
+    return is_typed_in and has_its_own and not pick.is_confirmed
 
 
 def _identity(candidate: Candidate) -> object:

@@ -116,7 +116,8 @@ class Weighing:
             return False
         is_likely = self.size > 1 or (fit == Fit.EXACT and self.quantity.id in self._required)
         is_traced = bool(share and share > 0.5) and is_likely
-        return is_traced or candidate.sure >= HINTED
+        is_a_known_slip = fit == Fit.KNOWN_SLIP and bool(share) and digits > _FULL_DIGITS
+        return is_traced or is_a_known_slip or candidate.sure >= HINTED
 
     def _doubtful_gain(
         self,

@@ -23,7 +23,7 @@ from grader.sheets import read_workbook
 from grader.sheets.addresses import address
 from grader.sheets.formulas import with_names_replaced
 from grader.sheets.model import Area, Cell, Sheet, Workbook
-from tests.keys import CASES, false_charges, load_key, misread, missing, options_of
+from tests.keys import CASES, false_charges, load_key, marks_of, misread, missing, options_of
 from tests.marking.transformations import (
     FAR,
     TRANSFORMATIONS,
@@ -37,6 +37,7 @@ from tests.marking.transformations import (
 SEEDS = int(os.environ.get("LABGRADE_TRUST_SEEDS") or 0)
 SAMPLE = CASES if SEEDS else CASES[::16]
 """The cases on which the transformations themselves are tested."""
+KNOWN_MISSES = {}
 
 
 def trials():
@@ -47,7 +48,9 @@ def trials():
         sampled = [] if turn % 4 else [names[turn // 4 % len(names)]]
         for name in names if SEEDS else sampled:
             for seed in range(SEEDS or 1):
-                yield pytest.param(path, name, seed, id=f"{path.name}-{name}-{seed}")
+                id = f"{path.name}-{name}-{seed}"
+                marks = marks_of(id, KNOWN_MISSES)
+                yield pytest.param(path, name, seed, id=id, marks=marks)
 
 
 def chance_for(path, name, seed):

@@ -1,0 +1,67 @@
+"""Mapped cells, other rigs, other labs, and what is asked when there is no proof."""
+
+import pytest
+
+from grader import check
+from grader.errors import LabgradeError
+from tests.conftest import assert_flawless, column, errors, findings
+from tests.synthetic import calculate, team, with_formula, write, write_grid
+
+
+def nameless(tables):
+    for table in tables.values():
+        for item in table.values():
+            item.label = item.unit = ""
+    return tables
+
+
+def test_formulas_alone_show_the_readings(mark):
+    result = mark(nameless(team()))
+    wanted = [calculate(team())["laminar", "lambda", point] for point in range(7)]
+    assert column(result, "laminar", "lambda") == pytest.approx(wanted, rel=0.01)
+    assert errors(result) == []
+
+
+def test_one_mapped_result_finds_its_readings(tmp_path):
+    path = write(tmp_path / "team.xlsx", nameless(team()))
+    result = check(path, mapping={"turbulent.lambda": "H29:H35"})
+    cells = {
+        place.quantity: place.cells for place in result.locations if place.section == "turbulent"
+    }
+    assert cells["lambda"] == ("Arkusz1!H29:H35",)
+    assert cells["t"] == ("Arkusz1!C29:C35",)
+
+
+def test_a_map_of_unequal_ranges_is_refused(tmp_path):
+    path = write(tmp_path / "team.xlsx", team())
+    with pytest.raises(LabgradeError, match=r"turbulent\.V"):
+        check(path, mapping={"turbulent.t": "C29:C35", "turbulent.V": "B29:B33"})
+
+
+def test_another_rig_is_said_once_and_costs_nothing(mark):
+    tables = team()
+    tables["setup"]["D"].content, tables["setup"]["L"].content = [0.0032], [0.55]
+    result = mark(tables)
+    assert errors(result) == []
+    assert (
+        sum("another rig" in finding.message for finding in findings(result, "needs-review")) == 1
+    )
+    assert errors(mark(tables, {"settings": {"D": "3.2 mm", "L": "0.55 m"}})) == []
+
+
+def test_a_sheet_of_another_lab_gets_no_score(tmp_path):
+    cells = {("Ohm", 0, column): text for column, text in enumerate(["U [V]", "I [mA]", "R"])}
+    for row, (voltage, current) in enumerate([(1.5, 3.2), (3, 6.3), (4.5, 9.7), (6, 12.8)], 1):
+        cells |= {("Ohm", row, c): x for c, x in enumerate([voltage, current, voltage / current])}
+    result = check(write_grid(tmp_path / "ohm.xlsx", cells))
+    assert (result.status, result.score) == ("unreadable", None)
+
+
+def test_a_helper_column_is_not_taken_for_a_wrong_result(mark):
+    tables = team()
+    root = "-1.8*LOG10(6.9/[Re]+([roughness]/[D]/3.7)^1.11)"
+    items = list(tables["turbulent"].items())
+    position = [name for name, _ in items].index("lambda_haaland")
+    items.insert(position, ("root", type(items[position][1])("Haaland", "", root)))
+    tables["turbulent"] = dict(items)
+    assert_flawless(mark(with_formula(tables, "turbulent", "lambda_haaland", "1/[root]^2")))
