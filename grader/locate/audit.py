@@ -166,6 +166,8 @@ def _nameless(solution: Solution, quantity: Quantity) -> Iterator[Range]:
     inventory, size = solution.scope.candidates.inventory, solution.scope.size_of(quantity)
     for one in inventory.by_size[size]:
         is_named = any(meaning.best >= HINTED for meaning in inventory.headings[one].meanings)
+        if one.repeats or not one.members.isdisjoint(solution.assignment.used):
+            continue
         is_in_a_table = size == 1 and any(
             line.first in solution.assignment.used or line.first in solution.scope.taken
             for line in inventory.holding.get(one.first, ())

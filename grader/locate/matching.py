@@ -189,14 +189,13 @@ class Matching(Weighing):
 
 def _rests_on_a_guess(assignment: Assignment, start: Assignment, is_strict: bool = False) -> bool:
     """Whether it has taken a reading for which neither a label nor a formula speaks."""
-    new = (pick for id, pick in assignment.picks.items() if id not in start.picks)
-    return any(
-        p.candidate.sure < (SURE if is_strict else HINTED)
-        and (p.candidate.range.first.is_inner or not p.is_traced)
-        and p.candidate.quantity.keys.reading
-        and not p.candidate.quantity.keys.once
-        for p in new
-    )
+    for id, pick in assignment.picks.items():
+        candidate, keys = pick.candidate, pick.candidate.quantity.keys
+        is_read = pick.is_traced and (keys.once or not candidate.range.first.is_inner)
+        is_named = candidate.sure >= (SURE if is_strict else HINTED)
+        if id not in start.picks and keys.reading and not (is_read or is_named):
+            return True
+    return False
 
 
 def _size(one: Range) -> float:

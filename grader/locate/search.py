@@ -118,9 +118,10 @@ class Search(Appraisal):
             if self.scope.is_free(o[0].range, quantity, start)
         ]
         if self.section.keys.variants:
-            in_line = [
-                o for o in offers if o[1] > 0 and self.scope.evidence.is_in_line(o[0].range, start)
-            ]
+            # An input that a variant only refers to has no weight of its own.
+            places = self.scope.candidates.inventory.places
+            likely = (o for o in offers if o[1] > 0 or len(places[o[0].range]) > 1)
+            in_line = [o for o in likely if self.scope.evidence.is_in_line(o[0].range, start)]
             offers = in_line or offers
         is_ambiguous = (
             quantity.keys.tabulated and len({o[0].typical for o in offers if o[1] > 0}) > 1
@@ -130,7 +131,13 @@ class Search(Appraisal):
             if self.scope.evidence.nearness(one, start.anchor) is None and not quantity.keys.shared:
                 evidence += LAYOUT["other_table"] / 2
             found = self.supply.with_input(start, candidate, evidence)
-            if is_ambiguous and found.score < start.score + found.picks[quantity.id].gain:
+            sheets = {pick.candidate.range.first.place[0] for pick in start.picks.values()}
+            is_foreign = quantity.keys.tabulated and one.first.place[0] not in sheets
+            if (
+                (is_ambiguous or is_foreign)
+                and not is_forced
+                and found.score < start.score + found.picks[quantity.id].gain
+            ):
                 continue  # of several temperatures, it is not the one that they were read at
             if is_forced or (found.score > start.score and not self._is_unused(candidate, start)):
                 yield found
@@ -147,7 +154,8 @@ class Search(Appraisal):
         """A constant is some other when the results follow from a value that is not near it."""
         quantity, upstream = candidate.quantity, self.supply.relations.upstream
         picks = assignment.picks.items()
-        is_open = quantity.is_given and (quantity.default is None or quantity.keys.tabulated)
+        has_default = quantity.default is not None and not quantity.keys.tabulated
+        is_open = quantity.is_given and not (has_default and self.section.keys.variants)
         if is_open or not any(
             p.fit == Fit.EXACT and quantity.id in upstream[id] for id, p in picks
         ):

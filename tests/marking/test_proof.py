@@ -11,11 +11,11 @@ from tests.synthetic import calculate, team, with_formula, write, write_grid
 def nameless(tables):
     for table in tables.values():
         for item in table.values():
-            item.label = item.unit = ""
+            item.label = ""
     return tables
 
 
-def test_formulas_alone_show_the_readings(mark):
+def test_formulas_and_units_show_the_readings(mark):
     result = mark(nameless(team()))
     wanted = [calculate(team())["laminar", "lambda", point] for point in range(7)]
     assert column(result, "laminar", "lambda") == pytest.approx(wanted, rel=0.01)

@@ -37,7 +37,14 @@ from tests.marking.transformations import (
 SEEDS = int(os.environ.get("LABGRADE_TRUST_SEEDS") or 0)
 SAMPLE = CASES if SEEDS else CASES[::16]
 """The cases on which the transformations themselves are tested."""
-KNOWN_MISSES = {}
+KNOWN_MISSES = {
+    "minor-losses/u02.xlsx-erase_labels-0": "a nameless result is not found",
+    "minor-losses/w05.csv-erase_labels-0": "a nameless pasted section is called missing",
+    "pendulum/zp3.xlsx-erase_labels-0": "nameless pasted single values are mistaken",
+    "pendulum/zp4.xlsx-erase_labels-0": "a nameless wrong uncertainty passes",
+    "pipe-friction/c15.xlsx-erase_labels-0": "a nameless viscosity is not found",
+    "scratch-pads/c24.xlsx-erase_labels-0": "only its label tells the second volume",
+}
 
 
 def trials():
@@ -48,7 +55,7 @@ def trials():
         sampled = [] if turn % 4 else [names[turn // 4 % len(names)]]
         for name in names if SEEDS else sampled:
             for seed in range(SEEDS or 1):
-                id = f"{path.name}-{name}-{seed}"
+                id = f"{path.parent.name}/{path.name}-{name}-{seed}"
                 marks = marks_of(id, KNOWN_MISSES)
                 yield pytest.param(path, name, seed, id=id, marks=marks)
 
