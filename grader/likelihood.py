@@ -20,6 +20,7 @@ from rubrics import COMMONEST
 _MOST_TEXTS, _MOST_FORMULAS = 400, 3000
 _MANY_NAMES, _PLAINLY, _MANY_CONSTANTS = 11, 20, 5
 _MANY_OF_ITS_NAMES = 0.35
+_LARGE = 5000
 _FEW_SECTIONS = 3
 _HEAD_START = 1.4
 
@@ -63,13 +64,16 @@ def worth_a_search(workbook: Workbook, is_named: bool) -> Iterator[tuple[Rubric,
                 yield lab, 2 * A_SEARCH
             elif is_promising and (is_likeliest or lab is commonest):
                 yield lab, A_SEARCH
-            else:
-                yield lab, A_LOOK if is_promising or lab is commonest else A_GLIMPSE
+            elif is_promising or lab is commonest:
+                yield lab, A_LOOK
+            elif not glance.is_large:
+                yield lab, A_GLIMPSE
 
 
 class Glance:
     def __init__(self, workbook: Workbook) -> None:
         cells = [cell for sheet in workbook.sheets for cell in sheet.cells.values()]
+        self.is_large = len(cells) > _LARGE
         texts = dict.fromkeys(cell.text for cell in cells if cell.kind == "text")
         self._texts = list(islice(texts, _MOST_TEXTS))
         formulas = [cell.formula for cell in cells if cell.formula]

@@ -125,6 +125,8 @@ def _shows_the_lab(solution: Solution, is_named: bool) -> bool:
     telling = solution.telling
     if telling and (solution.likeness > _MOST_POINTS or is_named):
         return len(following) > 1 or telling[0] in named
+    if solution.scope.effort.is_exhausted and not is_named:
+        return False
     contrary = sum(pick.fit in (Fit.NONE, Fit.PROPORTIONAL) for pick in picks.values())
     if not solution.sources <= named or (contrary > 2 * len(following) + 2 and not is_named):
         return False

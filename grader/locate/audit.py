@@ -166,7 +166,11 @@ def _nameless(solution: Solution, quantity: Quantity) -> Iterator[Range]:
     inventory, size = solution.scope.candidates.inventory, solution.scope.size_of(quantity)
     for one in inventory.by_size[size]:
         is_named = any(meaning.best >= HINTED for meaning in inventory.headings[one].meanings)
-        if one.repeats or not one.members.isdisjoint(solution.assignment.used):
+        # A list of constants has a label for each of its cells.
+        is_a_list = any(
+            m.best >= HINTED for m in inventory.labels.of_cell(one.first.place).meanings
+        )
+        if one.repeats or is_a_list or not one.members.isdisjoint(solution.assignment.used):
             continue
         is_in_a_table = size == 1 and any(
             line.first in solution.assignment.used or line.first in solution.scope.taken
