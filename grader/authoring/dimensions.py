@@ -7,15 +7,7 @@ from typing import NamedTuple
 
 from grader.authoring.faults import Faults, KeyPath
 from grader.expressions.evaluation import evaluate
-from grader.expressions.tree import (
-    Call,
-    Name,
-    Number,
-    Operation,
-    Tree,
-    names,
-    walk,
-)
+from grader.expressions.tree import Call, Name, Number, Operation, Tree, names, walk
 from grader.units import NONE, Dimension, any_unit
 from reference.formula_units import FORMULA_UNITS
 

@@ -4,15 +4,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from grader.expressions.tree import (
-    Call,
-    Name,
-    Number,
-    Operation,
-    Tree,
-    children,
-    with_children,
-)
+from grader.expressions.tree import Call, Name, Number, Operation, Tree, children, with_children
 
 _ONE = Number(1.0)
 _OTHER_LOGARITHM = {"log10": "ln", "ln": "log10"}

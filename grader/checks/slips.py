@@ -10,11 +10,7 @@ from grader.checks.unit_slips import unit_ratios
 from grader.checks.worksheet import Node, Values, Worksheet, alike
 from grader.expressions.evaluation import Vector, evaluate, known
 from grader.expressions.notation import Written
-from grader.expressions.tree import (
-    Name,
-    Operation,
-    Tree,
-)
+from grader.expressions.tree import Name, Operation, Tree
 from grader.locate.entries import Entry
 from grader.messages import Message, Words
 from grader.rubric.chain import Chain

@@ -10,12 +10,7 @@ from statistics import stdev
 from grader.checks.propagation import is_stated
 from grader.checks.worksheet import Node, Worksheet, alike
 from grader.expressions.evaluation import NAN, Vector, at, derivative, evaluate, known, spread_to
-from grader.expressions.tree import (
-    Name,
-    Tree,
-    names,
-    substitute,
-)
+from grader.expressions.tree import Name, Tree, names, substitute
 
 _MOST_WAYS = 600
 

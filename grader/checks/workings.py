@@ -6,13 +6,7 @@ from grader.checks.findings import Working
 from grader.checks.terms import Way
 from grader.checks.worksheet import Fault, Node, Values, Worksheet
 from grader.expressions.evaluation import aggregates, at, evaluate_at
-from grader.expressions.tree import (
-    Call,
-    Name,
-    Number,
-    Operation,
-    Tree,
-)
+from grader.expressions.tree import Call, Name, Number, Operation, Tree
 from grader.messages import Words
 
 

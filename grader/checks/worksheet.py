@@ -8,12 +8,7 @@ from typing import Literal
 from grader.checks.findings import Cause
 from grader.expressions.evaluation import NAN, Vector, at, evaluate, known
 from grader.expressions.functions import Numeric
-from grader.expressions.tree import (
-    Name,
-    Tree,
-    names,
-    substitute,
-)
+from grader.expressions.tree import Name, Tree, names, substitute
 from grader.locate.entries import Entry
 from grader.locate.model import Part
 from grader.messages import Message

@@ -7,15 +7,7 @@ from functools import lru_cache
 from itertools import repeat
 
 from grader.expressions.functions import AGGREGATES, POINTWISE, Numeric, nominal
-from grader.expressions.tree import (
-    Call,
-    Name,
-    Number,
-    Operation,
-    Tree,
-    names,
-    walk,
-)
+from grader.expressions.tree import Call, Name, Number, Operation, Tree, names, walk
 
 Vector = list[float]
 """One number for each point, or a single one for them all. NaN stands for no value."""

@@ -3,14 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from grader.expressions.tree import (
-    PI,
-    Call,
-    Name,
-    Number,
-    Operation,
-    Tree,
-)
+from grader.expressions.tree import PI, Call, Name, Number, Operation, Tree
 from grader.messages import Language, Words, number
 
 _BINDING = {

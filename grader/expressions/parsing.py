@@ -10,15 +10,7 @@ from itertools import pairwise
 from grader.errors import LabgradeError
 from grader.expressions.evaluation import evaluate
 from grader.expressions.functions import AGGREGATES, POINTWISE
-from grader.expressions.tree import (
-    PI,
-    Call,
-    Name,
-    Number,
-    Operation,
-    Tree,
-    names,
-)
+from grader.expressions.tree import PI, Call, Name, Number, Operation, Tree, names
 
 _LONGEST = 500
 _DEEPEST = 60

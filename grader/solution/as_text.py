@@ -6,12 +6,7 @@ from rich.cells import cell_len
 
 from grader.expressions.evaluation import aggregates, evaluate_at, known
 from grader.expressions.notation import write
-from grader.expressions.tree import (
-    Name,
-    Operation,
-    Tree,
-    names,
-)
+from grader.expressions.tree import Name, Operation, Tree, names
 from grader.messages import Language, Rounded, decimal_mark, number, say
 from grader.reports.display import printable
 from grader.solution.gaps import unit_after

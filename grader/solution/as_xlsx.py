@@ -3,13 +3,7 @@
 import math
 
 from grader.expressions.evaluation import known
-from grader.expressions.tree import (
-    Name,
-    Number,
-    Operation,
-    Tree,
-    substitute,
-)
+from grader.expressions.tree import Name, Number, Operation, Tree, substitute
 from grader.messages import Language, say, show
 from grader.reports.display import printable
 from grader.solution.as_text import sampling_text

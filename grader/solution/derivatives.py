@@ -2,14 +2,7 @@
 
 import math
 
-from grader.expressions.tree import (
-    Call,
-    Name,
-    Number,
-    Operation,
-    Tree,
-    names,
-)
+from grader.expressions.tree import Call, Name, Number, Operation, Tree, names
 
 ZERO = Number(0.0)
 ONE = Number(1.0)

@@ -10,13 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from grader.expressions.functions import AGGREGATES, POINTWISE
-from grader.expressions.tree import (
-    Call,
-    Name,
-    Number,
-    Tree,
-    children,
-)
+from grader.expressions.tree import Call, Name, Number, Tree, children
 from grader.solution.model import Item, Sampling, Solution
 from reference import RangeWarning
 

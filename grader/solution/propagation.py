@@ -5,15 +5,7 @@ from functools import reduce
 from itertools import combinations
 
 from grader.expressions.evaluation import aggregates
-from grader.expressions.tree import (
-    Call,
-    Name,
-    Number,
-    Operation,
-    Tree,
-    names,
-    substitute,
-)
+from grader.expressions.tree import Call, Name, Number, Operation, Tree, names, substitute
 from grader.solution.derivatives import TWO, NoDerivativeError, derivative, power_of, times
 from grader.solution.model import Item
 

@@ -9,12 +9,7 @@ from grader.api import examine
 from grader.errors import UnreadableError
 from grader.expressions.evaluation import known
 from grader.expressions.parsing import parse
-from grader.expressions.tree import (
-    Name,
-    Tree,
-    names,
-    substitute,
-)
+from grader.expressions.tree import Name, Tree, names, substitute
 from grader.messages import Message
 from grader.rubric.model import Quantity, Rubric, Section
 from grader.rubric.schema import WhatIfKeys

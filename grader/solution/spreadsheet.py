@@ -2,15 +2,7 @@
 
 from collections.abc import Callable
 
-from grader.expressions.tree import (
-    PI,
-    Call,
-    Name,
-    Number,
-    Operation,
-    Tree,
-    names,
-)
+from grader.expressions.tree import PI, Call, Name, Number, Operation, Tree, names
 
 _BINDING = {"<": 1, "<=": 1, ">": 1, ">=": 1, "+": 2, "-": 2, "neg": 2, "*": 4, "/": 4, "^": 5}
 _POINTWISE = ("sqrt", "exp", "ln", "log10", "sin", "cos", "tan", "abs")
