@@ -1,6 +1,6 @@
 """Tell which lab a workbook holds, if any."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from grader.errors import LabgradeError, UnreadableError
@@ -31,23 +31,9 @@ def recognise(
     mapping: Mapping[str, str],
 ) -> tuple[Rubric, Submission]:
     """Read the workbook by the given rubric, or by the shipped one that explains most of it."""
-    attempts: list[Attempt] = []
-    refusals: list[LabgradeError] = []
-    graph, is_named = Graph(workbook), bool(rubric or settings or mapping)
+    is_named = bool(rubric or settings or mapping)
     labs = [(rubric, A_SEARCH)] if rubric else worth_a_search(workbook, is_named)
-    for lab, limit in labs:
-        try:
-            attempts.append(
-                Attempt(graph, with_settings(lab, settings), mapping, UTMOST if mapping else limit)
-            )
-        except LabgradeError as error:
-            refusals.append(error)
-            continue
-        if _leaves_no_doubt(attempts[-1]):
-            attempts = attempts[-1:]
-            break
-    if not attempts:
-        raise refusals[0]
+    attempts = _searched(_attempts(Graph(workbook), labs, settings, mapping))
     for attempt in attempts:
         attempt.finish()
     tried = attempts
@@ -78,6 +64,44 @@ def recognise(
     return best.rubric, submission
 
 
+def _attempts(
+    graph: Graph,
+    labs: Iterable[tuple[Rubric, int]],
+    settings: Mapping[str, str | float],
+    mapping: Mapping[str, str],
+) -> Iterator[Attempt]:
+    """One for each lab that knows the names in the settings and the map."""
+    refusals: list[LabgradeError] = []
+    has_any = False
+    for lab, limit in labs:
+        try:
+            yield Attempt(graph, with_settings(lab, settings), mapping, UTMOST if mapping else limit)
+            has_any = True
+        except LabgradeError as error:
+            refusals.append(error)
+    if not has_any:
+        raise refusals[0]
+
+
+def _searched(attempts: Iterable[Attempt]) -> list[Attempt]:
+    """The one that leaves no doubt, or else all. A probe saves the search of most wrong labs."""
+    tried, waiting = [], []
+    for attempt in attempts:
+        tried.append(attempt)
+        has_series = any(section.is_series for section in attempt.rubric.worked)
+        if has_series and not _leaves_no_doubt(attempt.rubric, attempt.probe()):
+            waiting.append(attempt)
+            continue
+        attempt.search()
+        if _leaves_no_doubt(attempt.rubric, attempt.solutions):
+            return [attempt]
+    for attempt in waiting:
+        attempt.search()
+        if _leaves_no_doubt(attempt.rubric, attempt.solutions):
+            return [attempt]
+    return tried
+
+
 def _support(attempt: Attempt) -> float:
     return sum(
         solution.assignment.score
@@ -86,11 +110,11 @@ def _support(attempt: Attempt) -> float:
     )
 
 
-def _leaves_no_doubt(attempt: Attempt) -> bool:
+def _leaves_no_doubt(rubric: Rubric, solutions: list[Solution]) -> bool:
     """Where its series follow from the lab's own rig, no other lab need be tried."""
-    shown = [one for one in attempt.solutions if _has_the_dimensions(one) and one.telling]
+    shown = [one for one in solutions if _has_the_dimensions(one) and one.telling]
     if not any(one.scope.section.is_series for one in shown):
-        return 2 * len(shown) > len(attempt.rubric.worked)
+        return 2 * len(shown) > len(rubric.worked)
     return any(len(one.following) > 2 for one in shown if one.scope.section.is_series)
 
 

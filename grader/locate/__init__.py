@@ -41,8 +41,15 @@ class Attempt:
         # What stands before the last series in the rubric may be needed by it.
         ahead = {id for section in rubric.worked if section.is_series for id in section.builds_on}
         self._later = [s for s in rubric.worked if not s.is_series and s.id not in ahead]
-        self._sharing.share_out([s for s in rubric.worked if s not in self._later])
-        if not any(section.is_series for section in rubric.worked):
+
+    def probe(self) -> list[Solution]:
+        """A first look, at the sections that build on no other."""
+        first = [s for s in self.rubric.worked if s not in self._later and not s.builds_on]
+        return self._sharing.probe(first)
+
+    def search(self) -> None:
+        self._sharing.share_out([s for s in self.rubric.worked if s not in self._later])
+        if not any(section.is_series for section in self.rubric.worked):
             self.finish()
 
     def finish(self) -> None:

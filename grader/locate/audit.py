@@ -12,7 +12,6 @@ from grader.locate.candidates import CERTAIN
 from grader.locate.model import Question
 from grader.locate.search import Search
 from grader.locate.solutions import Solution
-from grader.locate.supply import Supply
 from grader.locate.uncertainties import UncertaintyOptions
 from grader.locate.weights import SECTION
 from grader.rubric.model import Quantity
@@ -64,16 +63,35 @@ def _is_that_quantity(solution: Solution, pick: Pick) -> bool:
         if one.numbers == own.numbers
     )
     banned = scope.banned | {(candidate.quantity.id, one) for one in (own, *alike)}
-    runner_up = Search(replace(scope, banned=banned)).best()
+    runner_up = _runner_up(solution, candidate.quantity, Search(replace(scope, banned=banned)))
     return (
         not runner_up
         or solution.assignment.score - runner_up.assignment.score >= SECTION["clearly_worse"]
     )
 
 
+def _runner_up(solution: Solution, quantity: Quantity, search: Search) -> Solution | None:
+    """The best reading that keeps the results which do not depend on the quantity."""
+    outline, upstream = solution.outline or solution, solution.supply.relations.upstream
+    if quantity.id not in outline.picks:
+        return search.completed(outline)
+    kept = {
+        name
+        for id, pick in outline.picks.items()
+        if pick.fit == Fit.EXACT and quantity.id not in upstream[id]
+        for name in (id, *upstream[id])
+    }
+    start = outline.assignment
+    for id, pick in outline.picks.items():
+        if id not in kept and not pick.candidate.quantity.keys.shared:
+            start = start.without(id)
+    found = search.best(start)
+    return found and search.completed(found)
+
+
 def _rests_on_a_guess(solution: Solution, pick: Pick) -> bool:
     """A number inside a formula may be a mere factor, until some result follows from it."""
-    upstream = Supply(solution.scope).relations.upstream[pick.candidate.quantity.id]
+    upstream = solution.supply.relations.upstream[pick.candidate.quantity.id]
     inputs = (other for id, other in solution.picks.items() if id in upstream)
     return any(
         one.candidate.range.first.is_inner and one.candidate.sure < HINTED and not one.is_confirmed
@@ -83,7 +101,7 @@ def _rests_on_a_guess(solution: Solution, pick: Pick) -> bool:
 
 def _unconfirmed_input(solution: Solution, pick: Pick) -> Pick | None:
     """An input that the student may not have used: no formula and no other result shows it."""
-    upstream = Supply(solution.scope).relations.upstream[pick.candidate.quantity.id]
+    upstream = solution.supply.relations.upstream[pick.candidate.quantity.id]
     for id, other in solution.picks.items():
         if id in upstream and other.candidate.is_bare_power and not other.candidate.stated_unit:
             return other  # its unit is our guess
@@ -128,7 +146,7 @@ def suspects(solution: Solution, spoken_for: set[Range]) -> dict[str, Question]:
 
 def _lookalikes(solution: Solution, quantity: Quantity) -> Iterator[Range]:
     scope, assignment = solution.scope, solution.assignment
-    supply, inventory = Supply(scope), scope.candidates.inventory
+    supply, inventory = solution.supply, scope.candidates.inventory
     if quantity.is_uncertainty and not quantity.formula:
         options = UncertaintyOptions(supply, quantity, assignment)
         least = options.claim + (_WEAK_SIGN if solution.is_unlabelled else _FAIR_SIGN)

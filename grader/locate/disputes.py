@@ -5,9 +5,8 @@ from dataclasses import replace
 from grader.graph.ranges import Range
 from grader.locate.agreement import is_proportional
 from grader.locate.assignment import Fit, Pick, Value
-from grader.locate.search import Search
+from grader.locate.search import Search, completed
 from grader.locate.solutions import Solution
-from grader.locate.supply import Supply
 
 _SAME_NUMBER = 0.001
 
@@ -17,7 +16,7 @@ def settled_dispute(claimant: Solution, holder: Solution) -> tuple[Solution, Sol
     scope = claimant.scope
     lacking = scope.candidates.rubric.required[scope.section.id] - claimant.picks.keys()
     for id in sorted(lacking & holder.picks.keys() - scope.section.per_point):
-        pick, wanted = holder.picks[id], Supply(scope).value_of(id, claimant.assignment).vector
+        pick, wanted = holder.picks[id], claimant.supply.value_of(id, claimant.assignment).vector
         if len(wanted) == 1 and _fits_better(pick, wanted[0]):
             cell = pick.candidate.range
             banned = holder.scope.banned | {(id, cell)}
@@ -25,7 +24,7 @@ def settled_dispute(claimant: Solution, holder: Solution) -> tuple[Solution, Sol
             freed = {cell.first}
             taken, alone = scope.taken - freed, scope.taken_alone - freed
             first = Search(replace(scope, taken=taken, taken_alone=alone)).best()
-            return (first, second) if first and second else None
+            return (completed(first), completed(second)) if first and second else None
     return None
 
 

@@ -9,7 +9,6 @@ from grader.locate.dimensions import other_dimensions
 from grader.locate.model import Doubt
 from grader.locate.sections import Sharing
 from grader.locate.solutions import Solution
-from grader.locate.supply import Supply
 from grader.messages import Message
 from grader.rubric.model import Section
 from grader.sheets.addresses import address
@@ -56,7 +55,7 @@ def _another_rig(sharing: Sharing) -> Iterator[Doubt]:
 def _unread_readings(sharing: Sharing, solution: Solution) -> Iterator[Doubt]:
     section, inventory = solution.scope.section, sharing.inventory
     if not solution.is_complete:
-        supply = Supply(solution.scope)
+        supply = solution.supply
         lacking = [
             q
             for q in section.readings.values()

@@ -94,6 +94,17 @@ class Evidence:
         )
         return given not in inputs and not any(is_copy(other, given) for other in typed_in)
 
+    def is_akin(self, one: Range, model: Range) -> bool:
+        """Whether it is calculated much as the model is, or from most of the same cells."""
+        if not (one.has_formulas and model.has_formulas):
+            return False
+        own, wanted = self.inputs_of(one), self.inputs_of(model)
+        if one.first.lineage == model.first.lineage:
+            return True
+        cells = [other for other in wanted if other.is_typed and not other.first.is_inner]
+        is_as_deep = len(wanted) / 2 < len(own) < 2 * len(wanted)
+        return is_as_deep and (not cells or any(other in own for other in cells))
+
     def is_multiple(self, one: Range) -> bool:
         """Whether it is an earlier range times a typed number, as in =2*B5."""
         node = one.at(one.pivot)[0]

@@ -10,7 +10,6 @@ from grader.locate.dimensions import without_slips
 from grader.locate.entries import Entry, make_entry, middle, single
 from grader.locate.model import Part
 from grader.locate.solutions import Solution
-from grader.locate.supply import Supply
 from grader.locate.uncertainties import UncertaintyOptions
 from grader.rubric.model import Section
 
@@ -21,7 +20,7 @@ def part_of(solution: Solution, id: str, base: Part | None, spoken_for: set[Rang
     scope, section = solution.scope, solution.scope.section
     inventory = scope.candidates.inventory
     sources = set(solution.sources)
-    unused = {name for id in sources for name in Supply(scope).relations.upstream[id]}
+    unused = {name for id in sources for name in solution.supply.relations.upstream[id]}
     required, questions = inventory.rubric.required[section.id], unproven(solution)
     entries: dict[str, list[Entry]] = {}
     for name, pick in without_slips(solution).picks.items():
@@ -70,7 +69,7 @@ def part_of(solution: Solution, id: str, base: Part | None, spoken_for: set[Rang
 
 def _is_used_by_row(solution: Solution, id: str) -> bool:
     """A temperature may be noted in each row, and the properties looked up only once."""
-    upstream = Supply(solution.scope).relations.upstream
+    upstream = solution.supply.relations.upstream
     results = [p for name, p in solution.picks.items() if id in upstream[name]]
     if any(len(p.candidate.values) > 1 and p.candidate.quantity.accept for p in results):
         return True
@@ -81,7 +80,7 @@ def _alternatives(solution: Solution, id: str, spoken_for: set[Range]) -> list[E
     """An uncertainty is often stated more than once: for each instrument, or also expanded."""
     before = solution.assignment.without(id)
     options = UncertaintyOptions(
-        Supply(solution.scope), solution.scope.section.quantities[id], before
+        solution.supply, solution.scope.section.quantities[id], before
     )
     others = (pick.candidate for gain, pick, _ in options.ranked() if gain > 0)
     return [c.entry() for c in others if c.range not in spoken_for][:_MOST_ALTERNATIVES]

@@ -71,6 +71,22 @@ class Relations:
                 found[id] |= {spread.id for spread in spreads if spread and spread.id != id}
         return found
 
+    @cached_property
+    def main_results(self) -> list[Quantity]:
+        """Those that tell which ranges are the section."""
+        quantities = self.section.quantities.values()
+        return [q for q in quantities if q.is_result and q not in self.afterthoughts]
+
+    @cached_property
+    def afterthoughts(self) -> list[Quantity]:
+        """Comparisons, fits and uncertainties: nothing else follows from them."""
+        quantities = list(self.section.quantities.values())
+        spreads = {q.id for q in quantities if q.is_uncertainty}
+        plain = [q for q in quantities if q.is_result and spreads.isdisjoint(q.inputs)]
+        needed = {id for q in plain if not q.keys.lenient for id in self.upstream[q.id]}
+        lenient = [q for q in plain if q.keys.lenient and q.id not in needed]
+        return lenient + [q for q in quantities if q.id in spreads and q not in plain]
+
     def has_constant(self, id: str) -> bool:
         """Whether a fixed dimension, a property or π goes into it, at any remove."""
         steps = (self.section.quantities.get(name) for name in (id, *self.upstream[id]))

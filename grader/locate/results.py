@@ -200,7 +200,7 @@ class ResultOptions(Matching):
         if self.size == 1:
             is_wanted = bool(self.named or start.picks) and not self._has_exact(found)
             is_likely = self.scope.size == 1 and self.scope.pasted_share > _MOSTLY
-            return [[one for one in inventory.by_size[1] if one.is_typed]] * (
+            return [self.scope.typed_numbers] * (
                 is_wanted and is_likely
             )
         picks = (one.picks[self.quantity.id] for one in found)

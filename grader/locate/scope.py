@@ -37,6 +37,8 @@ class Scope:
     steps: frozenset[Range] = frozenset()
     """The ranges that go into the right results of other sections."""
     banned: frozenset[tuple[str, Range]] = frozenset()
+    within: frozenset[Node] | None = None
+    """If given, the only cells that may be results."""
 
     @property
     def section(self) -> Section:
@@ -52,16 +54,28 @@ class Scope:
         """Those that may be this result, in their order."""
         if quantity.id in self.candidates.mapped:
             return {self.candidates.mapped[quantity.id][0]: None}
-        inventory = self.candidates.inventory
         named = set(self.candidates.labelled(quantity.id, 1))
         return {
             one: None
-            for one in inventory.by_size[self.size_of(quantity)]
-            if not (one.first.is_inner and (one.first.sources or len(one.nodes) > 1))
-            and one.first not in self.reusable
-            and (quantity.keys.reading or not one.repeats)
-            and (one in named or self._may_stand_alone(one, quantity))
+            for one in self._shown[self.size_of(quantity)]
+            if (quantity.keys.reading or not one.repeats)
             and self.is_free(one, quantity, _EMPTY)
+            and (one in named or self._may_stand_alone(one, quantity))
+        }
+
+    @cached_property
+    def _shown(self) -> dict[int, list[Range]]:
+        """By size, the ranges that a workbook shows as numbers of their own."""
+        return {
+            size: [
+                one
+                for one in self.candidates.inventory.by_size[size]
+                if not (one.first.is_inner and (one.first.sources or size > 1))
+                and one.first not in self.reusable
+                and (self.within is None or one.first in self.within)
+                and (self.size > 1 or one.first not in self.taken or self.section.is_linked)
+            ]
+            for size in {1, self.size}
         }
 
     @cached_property
@@ -70,10 +84,21 @@ class Scope:
         inventory = self.candidates.inventory
         free = [
             one
-            for one in inventory.by_size[1]
+            for one in self._shown[1]
             if one.first not in self.taken and not inventory.is_in_a_line(one)
         ]
         return sum(one.is_typed for one in free) / (len(free) or 1)
+
+    @cached_property
+    def typed_numbers(self) -> list[Range]:
+        """The lone ones, among which the inputs of a pasted calculation may be."""
+        every = self.candidates.inventory.by_size[1]
+        return [
+            one
+            for one in every
+            if one.is_typed
+            and (self.within is None or one.first in self.within or one.first in self.reusable)
+        ]
 
     @cached_property
     def pasted_tables(self) -> list[list[Range]]:

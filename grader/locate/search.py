@@ -1,6 +1,7 @@
 """The best assignment of ranges to a section's quantities: a beam search, step by step."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 
 from grader.graph.ranges import Range
@@ -26,36 +27,49 @@ class Search(Appraisal):
         self._done: set[str] = set()
         self._likenesses: dict[object, float] = {}
 
-    def best(self) -> Solution | None:
+    def best(self, start: Assignment | None = None) -> Solution | None:
+        """Its readings and results. What only follows from those is left for `completed`."""
         try:
-            return self._best()
+            return self._best(start or self._start())
         except Exhausted:
             return None
 
-    def _best(self) -> Solution | None:
-        quantities = list(self.section.quantities.values())
-        spreads = {q.id for q in quantities if q.is_uncertainty}
-        results = [q for q in quantities if q.is_result and spreads.isdisjoint(q.inputs)]
-        inputs = [q for q in quantities if not q.is_result and not q.is_uncertainty]
+    def _best(self, start: Assignment) -> Solution | None:
         self.scope.effort.check()
-        beam = [self._start()]
-        for quantity in results:
+        beam = [start]
+        for quantity in self.supply.relations.main_results:
+            beam = self._step(beam, quantity, _WIDTH)
+        beam = list(map(self._without_guesses, beam))
+        for quantity in self.section.quantities.values():
+            if not quantity.is_result and not quantity.is_uncertainty:
+                found = (new for old in beam for new in self._labelled(quantity, old))
+                beam = self._pruned(found, quantity, _WIDTH)
+        solutions = [solution for one in beam if (solution := self._solution(one))]
+        return max(solutions, key=self._merit, default=None)
+
+    def completed(self, outline: Solution) -> Solution:
+        """With its comparisons, fits and uncertainties."""
+        beam = [outline.assignment]
+        self._done.update(self.section.quantities.keys())
+        self._done.difference_update(q.id for q in self.supply.relations.afterthoughts)
+        try:
+            for quantity in self.supply.relations.afterthoughts:
+                beam = self._step(beam, quantity, _NARROW_WIDTH) or beam
+        except Exhausted:
+            return outline
+        found = self._solution(beam[0])
+        return replace(found, outline=outline) if found else outline
+
+    def _step(self, beam: list[Assignment], quantity: Quantity, width: int) -> list[Assignment]:
+        self._done.add(quantity.id)
+        if all(quantity.id in one.picks for one in beam):
+            return beam
+        if quantity.is_result:
             options = ResultOptions(self.supply, quantity)
             found = (new for old in beam for new in self._results(options, old))
-            beam = self._pruned(found, quantity, _WIDTH)
-        beam = list(map(self._without_guesses, beam))
-        for quantity in inputs:
-            beam = self._pruned(
-                (new for old in beam for new in self._labelled(quantity, old)), quantity, _WIDTH
-            )
-        solutions = [solution for one in beam if (solution := self._solution(one))]
-        if not solutions:
-            return None
-        beam = [max(solutions, key=self._merit).assignment]
-        for quantity in (q for q in quantities if q.id in spreads and q not in results):
+        else:
             found = (new for old in beam for new in self._uncertainties(quantity, old))
-            beam = self._pruned(found, quantity, _NARROW_WIDTH)
-        return self._solution(beam[0]) if beam else None
+        return self._pruned(found, quantity, width)
 
     def _without_guesses(self, assignment: Assignment) -> Assignment:
         """An optional step that neither follows nor leads anywhere needs a label of its own."""
@@ -88,20 +102,15 @@ class Search(Appraisal):
         found = options.after(start)
         if not options.is_mapped or not found:
             found.append(start)
-        self._done.add(options.quantity.id)
         # Twins are alike but for their readings, and a mistake in those must not rule them out.
         promises = list(map(self._with_labels if self.section.is_linked else self._promise, found))
         least = max(promises) - _STEP_MARGIN
         return [one for one, promise in zip(found, promises, strict=True) if promise > least]
 
     def _uncertainties(self, quantity: Quantity, start: Assignment) -> Iterable[Assignment]:
-        if quantity.is_result:
-            return self._results(ResultOptions(self.supply, quantity), start)
-        return (
-            [start]
-            if quantity.id in start.picks
-            else UncertaintyOptions(self.supply, quantity, start)
-        )
+        if quantity.id in start.picks:
+            return [start]
+        return UncertaintyOptions(self.supply, quantity, start)
 
     def _labelled(self, quantity: Quantity, start: Assignment) -> Iterator[Assignment]:
         """An input that no result has revealed can be told only by its label."""
@@ -173,6 +182,9 @@ class Search(Appraisal):
     def _pruned(self, found: Iterable[Assignment], step: Quantity, width: int) -> list[Assignment]:
         """Of those that give later steps the same numbers, only the best can win."""
         self._done.add(step.id)
+        found = list(found)
+        if len(found) < 2:
+            return found
         later = [q for q in self.section.quantities.values() if q.id not in self._done]
         needed = set().union(
             *(
@@ -195,8 +207,8 @@ class Search(Appraisal):
         best: dict[object, Assignment] = {}
         for one in found:
             self.scope.effort.check()
-            picks = (one.picks.get(id) for id in live)
-            key = tuple(pick and _identity(pick.candidate) for pick in picks)
+            picks = ((id, one.picks[id]) for id in live if id in one.picks)
+            key = frozenset((self._role(id, one), _identity(p.candidate)) for id, p in picks)
             if key not in best or self._with_labels(one) > self._with_labels(best[key]):
                 best[key] = one
         ranked = sorted(((self._promise(one), one) for one in best.values()), key=lambda p: -p[0])
@@ -214,6 +226,12 @@ class Search(Appraisal):
         if not any(map(self._is_cautious, kept)):
             kept += [one for _, one in ranked if self._is_cautious(one)][:1]
         return kept
+
+    def _role(self, id: str, assignment: Assignment) -> str:
+        """Readings that share an instrument may change places once their result is settled."""
+        spread = self.section.uncertainties.get(id)
+        is_settled = assignment.picks[id].is_followed
+        return spread.id if spread and is_settled and id in self.section.readings else id
 
     def _table_of(self, assignment: Assignment) -> int | None:
         """That of its first result."""
@@ -251,6 +269,10 @@ class Search(Appraisal):
             unlike = SECTION["unlike_so_far"] * (1 - self._likeness(chain))
             self._likenesses[key] = unlike + SIZE["near_theory"] * self._nearness_to_theory(chain)
         return self._with_labels(assignment) + self._likenesses[key]
+
+
+def completed(outline: Solution) -> Solution:
+    return Search(outline.scope).completed(outline)
 
 
 def _is_a_mere_factor(pick: Pick) -> bool:

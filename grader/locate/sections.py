@@ -1,5 +1,6 @@
 """Share the workbook out among the sections: the best-supported one takes its ranges first."""
 
+from collections import defaultdict
 from dataclasses import replace
 
 from grader.graph.nodes import Node
@@ -12,10 +13,9 @@ from grader.locate.disputes import settled_dispute, with_its_own_readings, witho
 from grader.locate.effort import UTMOST, Effort
 from grader.locate.evidence import Evidence
 from grader.locate.scope import Scope
-from grader.locate.search import Search
+from grader.locate.search import Search, completed
 from grader.locate.sizes import likely_sizes
 from grader.locate.solutions import Solution
-from grader.locate.supply import Supply
 from grader.locate.variants import with_variants
 from grader.rubric.model import Section
 
@@ -34,8 +34,13 @@ class Sharing:
         self._helpers: set[Node] = set()
         self._steps: set[Range] = set()
         self._taken_alone: set[Node] = set()
+        self._tried: dict[Section, dict[int, Solution | None]] = defaultdict(dict)
         self._elsewhere: dict[str, Value] = {}
         self._inherited: dict[str, Candidate] = {}
+
+    def probe(self, sections: list[Section]) -> list[Solution]:
+        """Each of them in its fullest table, which is enough to tell most labs."""
+        return self._best_of_each({section: self._tried[section] for section in sections}, 1)
 
     def share_out(self, sections: list[Section]) -> None:
         waiting = list(sections)
@@ -53,8 +58,8 @@ class Sharing:
             is_news = inherited.keys() - main.scope.inherited.keys() - main.picks.keys()
             if section.is_series and is_news and main.has_unexplained_results:
                 again = Search(replace(main.scope, inherited=inherited)).best()
-                if again and again.worth > main.worth:
-                    self.found[id] = [again, *variants]
+                if again and again.worth > (main.outline or main).worth:
+                    self.found[id] = [completed(again), *variants]
 
     def return_results(self) -> None:
         """Two sections may each have a result of nearly one value; the first may take either."""
@@ -82,7 +87,7 @@ class Sharing:
                     self.found[id] = [main, *variants]
 
     def _settle(self, sections: list[Section]) -> None:
-        tried: dict[Section, dict[int, Solution | None]] = {section: {} for section in sections}
+        tried = {section: self._tried.pop(section, {}) for section in sections}
         while tried:
             # The fullest table settles most workbooks, so the others are searched only if need be.
             rivals = self._best_of_each(tried, 1)
@@ -97,7 +102,8 @@ class Sharing:
             winner = without_rivals_results(
                 winner, [r for r in rivals if r.scope.section is not section]
             )
-            self._record(section, with_variants(winner) if section.keys.variants else [winner])
+            cases = with_variants(winner) if section.keys.variants else [winner]
+            self._record(section, list(map(completed, cases)))
             for other, by_size in tried.items():
                 tried[other] = {
                     size: solution
@@ -108,8 +114,13 @@ class Sharing:
     def _best_of_each(
         self, tried: dict[Section, dict[int, Solution | None]], most_sizes: int | None
     ) -> list[Solution]:
-        found = (self._solve(section, by_size, most_sizes) for section, by_size in tried.items())
-        return [solution for solution in found if solution]
+        found = []
+        for section, by_size in tried.items():
+            if solution := self._solve(section, by_size, most_sizes):
+                found.append(solution)
+                if _needs_no_rival(solution):
+                    break
+        return found
 
     def _is_outdated(self, solution: Solution) -> bool:
         scope = self._scope(solution.scope.section, solution.scope.size)
@@ -225,7 +236,7 @@ class Sharing:
     def _record(self, section: Section, cases: list[Solution]) -> None:
         self.found[section.id] = cases
         main = cases[0]
-        supply, assignment = Supply(main.scope), without_slips(main)
+        supply, assignment = main.supply, without_slips(main)
         for name in section.exported:
             self._elsewhere[f"{section.id}.{name}"] = supply.value_of(name, assignment)
         for id, pick in assignment.picks.items():
@@ -289,6 +300,12 @@ def _is_borrowed(pick: Pick) -> bool:
 def _is_convincing(solution: Solution) -> bool:
     following = sum(pick.fit >= Fit.KNOWN_SLIP for pick in solution.picks.values())
     return following > 1 and solution.is_complete and solution.is_like_its_section
+
+
+def _needs_no_rival(solution: Solution) -> bool:
+    section = solution.scope.section
+    is_told_apart = section.keys.looks_like and not section.is_linked
+    return bool(is_told_apart) and solution.is_flawless and _is_convincing(solution)
 
 
 def _shows_the_work(solution: Solution) -> bool:

@@ -23,7 +23,7 @@ _LIKE_ENOUGH, _MOSTLY = 0.3, 0.75
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    scope: Scope
+    supply: Supply
     assignment: Assignment
     sources: frozenset[str]
     """The quantities that are raw readings here."""
@@ -36,6 +36,12 @@ class Solution:
     """Each of its rows is a point of its own, at which every result follows from the readings."""
     worth: float
     """Its score, weighed so that it can be held against those with other numbers of points."""
+    outline: "Solution | None" = None
+    """The same before its comparisons, fits and uncertainties were added."""
+
+    @property
+    def scope(self) -> Scope:
+        return self.supply.scope
 
     @property
     def picks(self) -> dict[str, Pick]:
@@ -120,7 +126,7 @@ class Appraisal:
             worth *= _share_left(likeness)
             worth *= 1.0 if is_complete else SECTION["incomplete"]
         return Solution(
-            self.scope,
+            self.supply,
             assignment,
             sources,
             likeness,

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 from grader.graph.copies import is_copy
 from grader.graph.nodes import Node
+from grader.graph.ranges import Range
+from grader.labels.meaning import SURE
 from grader.locate.assignment import Fit
 from grader.locate.scope import Scope
 from grader.locate.search import Search
@@ -13,6 +15,7 @@ from grader.locate.weights import SECTION
 
 _MOST_VARIANTS = 30
 _COARSE = 0.02
+_TIE = 0.1
 
 
 def with_variants(first: Solution) -> list[Solution]:
@@ -27,11 +30,8 @@ def with_variants(first: Solution) -> list[Solution]:
             taken=first.scope.taken | (copies - used),
             candidates=first.scope.candidates.without_map(),
         )
-        case = (
-            Search(scope).best()
-            if not scope.effort.is_exhausted and _has_results_left(scope)
-            else None
-        )
+        results = [] if scope.effort.is_exhausted else list(_last_results(scope, first))
+        case = Search(replace(scope, within=_around(scope, results))).best() if results else None
         if case is None or not _is_a_variant(case, first):
             break
         cases.append(case)
@@ -67,19 +67,33 @@ def _place_of_results(case: Solution) -> tuple[int, int, int]:
     return inventory.reading_order(picks[0].candidate.range.first.place)
 
 
-def _has_results_left(scope: Scope) -> bool:
+def _last_results(scope: Scope, first: Solution) -> Iterator[Range]:
+    """The free numbers that are labelled as a last result, or computed much as the first case's."""
     required = scope.candidates.rubric.required[scope.section.id]
-    last = [quantity for id, quantity in scope.section.own.items() if id in required]
-    for quantity in last:
-        free = scope.free_ranges(quantity)
-        if any(one in free for one in scope.candidates.labelled(quantity.id, 1)):
-            return True
-        if (
-            sum(one.has_formulas and not one.is_typed and not one.first.aggregates for one in free)
-            > 2
-        ):
-            return True
-    return False
+    headings = scope.candidates.inventory.headings
+    for quantity in (q for id, q in scope.section.own.items() if id in required):
+        named, own = scope.candidates.labelled(quantity.id, 1), first.picks.get(quantity.id)
+        for one in scope.free_ranges(quantity):
+            meaning = headings[one].best_for(quantity.id)
+            is_named = one in named and meaning.best < max(SURE, meaning.score(quantity.id) + _TIE)
+            if is_named or (own and scope.evidence.is_akin(one, own.candidate.range)):
+                yield one
+
+
+def _around(scope: Scope, results: list[Range]) -> frozenset[Node]:
+    """What they are computed from and what they feed, and the rows and columns of pasted ones."""
+    inventory, inputs_of = scope.candidates.inventory, scope.evidence.inputs_of
+    steps = {step for one in results for step in (one, *inputs_of(one))}
+    places = [one.first.place for one in steps if one in results and one.is_typed]
+    rows, columns = {place[:2] for place in places}, {place[::2] for place in places}
+    return frozenset(
+        one.first
+        for one in inventory.by_size[1]
+        if one in steps
+        or one.first.place[:2] in rows
+        or one.first.place[::2] in columns
+        or any(result in inputs_of(one) for result in results)
+    )
 
 
 def _is_a_variant(case: Solution, first: Solution) -> bool:
