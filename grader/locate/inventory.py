@@ -235,6 +235,12 @@ class Inventory:
         }
 
     @cached_property
+    def twinned(self) -> set[Range]:
+        """The typed ranges that stand in the workbook twice."""
+        pairs = (pair for pair in self.copies.items() if pair[0].is_typed)
+        return {one for pair in pairs for one in pair if one.is_typed}
+
+    @cached_property
     def charted(self) -> set[float]:
         series = (series for chart in self.workbook.charts for series in chart.series)
         return {number for one in series for number in (*one.x[:100], *one.y[:100])}

@@ -6,7 +6,6 @@ from heapq import nlargest
 
 from grader.graph.ranges import Range
 from grader.labels.meaning import HINTED, PLAIN, SURE
-from grader.locate.agreement import is_sum
 from grader.locate.assignment import Assignment, Fit
 from grader.locate.candidates import CERTAIN, Candidate
 from grader.locate.physics import relations, suits
@@ -156,8 +155,7 @@ class Offering:
         """The ranges that this one's formula takes, where their exponents suit the input."""
 
         results = (pick.candidate.range for pick in start.picks.values() if pick.fit == Fit.EXACT)
-        # The exponents of a difference may be anything.
-        is_a_sum = bool(result.formula and is_sum(result.formula)) and not result.keys.reading
+        is_a_sum = self.relations.is_a_sum(result)
         explained = frozenset(node.place for other in results for node in other.members)
 
         def offers(quantity: Quantity, _: Assignment) -> list[Offer]:

@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 
 from grader.expressions.evaluation import Vector, evaluate, known
 from grader.expressions.tree import PI, Number, Tree, names, walk
+from grader.locate.agreement import is_sum
 from grader.locate.assignment import Value
 from grader.rubric.chain import Chain
 from grader.rubric.model import Quantity, Rubric, Section
@@ -86,6 +87,15 @@ class Relations:
         needed = {id for q in plain if not q.keys.lenient for id in self.upstream[q.id]}
         lenient = [q for q in plain if q.keys.lenient and q.id not in needed]
         return lenient + [q for q in quantities if q.id in spreads and q not in plain]
+
+    def twins(self, reading: Quantity) -> set[str]:
+        """The readings that share its uncertainty, and so come from one instrument."""
+        spread = self.section.uncertainties.get(reading.id)
+        return set(spread.keys.uncertainty_of) - {reading.id} if spread else set()
+
+    def is_a_sum(self, result: Quantity) -> bool:
+        """The exponents of a sum or a difference may be anything."""
+        return bool(result.formula and is_sum(result.formula)) and not result.keys.reading
 
     def has_constant(self, id: str) -> bool:
         """Whether a fixed dimension, a property or π goes into it, at any remove."""

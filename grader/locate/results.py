@@ -20,13 +20,13 @@ from grader.locate.assignment import Assignment, Fit, Pick
 from grader.locate.matching import Matching
 from grader.locate.offers import Offers, no_offers
 from grader.locate.physics import suits
+from grader.locate.signatures import Signature, is_named_otherwise
 from grader.locate.supply import Prediction, Supply
 from grader.rubric.model import Quantity
 
 _FEW_TRACED, _MOST_TRACED = 4, 40
 _MOST_LACKING = 2
 _MOST_OPTIONS, _MOST_PER_RANGE = 16, 4
-_MOSTLY = 0.7
 _CONVINCING = 5.0
 _MOST_OMISSIONS = 14
 
@@ -40,6 +40,8 @@ class ResultOptions(Matching):
 
     def after(self, start: Assignment) -> list[Assignment]:
         """Each way to go on from an assignment, but for leaving the quantity out."""
+        if not self.ranges:
+            return []
         earlier = {id: pick for id, pick in start.picks.items() if id in self.upstream}
         key = tuple((pick.candidate, pick.fit) for pick in earlier.values())
         if key not in self._known:
@@ -65,15 +67,18 @@ class ResultOptions(Matching):
     def _options(self, start: Assignment) -> list[Assignment]:
         supply, quantity = self.supply, self.quantity
         given = self._given(quantity, start)
-        predictions = self._predicted(
-            start, no_offers if quantity.keys.lenient else supply.labelled
-        )
+        lacking = supply.lacking_inputs(quantity, start)
+        # Where inputs are open, a formula says which they are. Labels must do so for the rest.
+        needs_labels = not lacking or self.named or self.scope.is_pasted
+        offers = no_offers if quantity.keys.lenient else supply.labelled
+        predictions = self._predicted(start, offers) if needs_labels else []
         found = self._following(start, predictions, None)
         by_labels = set(map(self._range_of, found))
-        lacking = supply.lacking_inputs(quantity, start)
         is_far_ahead = len(lacking) > _MOST_LACKING and self.size == 1
         is_settled = self._has_exact(found) and not (lacking and self.size > 1)
-        doubtful = [] if is_settled else list(self._computed(given))
+        signature = Signature(supply, quantity, start)
+        computed = () if is_settled else self._computed(given)
+        doubtful = [one for one in computed if self.is_mapped or signature.is_met_by(one)]
         if is_far_ahead:
             doubtful = nlargest(
                 _FEW_TRACED, doubtful, key=lambda r: len(self.evidence.inputs_of(r))
@@ -94,7 +99,8 @@ class ResultOptions(Matching):
                 if self.evidence.nearness(one, start.anchor) is not None and start.anchor
             ]
         elif self.size > 1 and not quantity.keys.lenient:
-            doubtful += [one for one in self.ranges if one.is_typed]
+            typed = (one for one in self.ranges if one.is_typed)
+            doubtful += [one for one in typed if not is_named_otherwise(self.candidates, one, quantity)]
         explained = {self._range_of(one) for one in found if one.score > start.score}
         for one in dict.fromkeys((*self.named, *doubtful)):
             if one not in explained and self.scope.is_free(one, quantity, start):
@@ -199,7 +205,7 @@ class ResultOptions(Matching):
         inventory = self.candidates.inventory
         if self.size == 1:
             is_wanted = bool(self.named or start.picks) and not self._has_exact(found)
-            is_likely = self.scope.size == 1 and self.scope.pasted_share > _MOSTLY
+            is_likely = self.scope.size == 1 and self.scope.is_pasted
             return [self.scope.typed_numbers] * (
                 is_wanted and is_likely
             )

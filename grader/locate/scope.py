@@ -15,6 +15,7 @@ from grader.locate.physics import relations
 from grader.rubric.model import Quantity, Section
 
 _POINTS_PER_STEP = 40
+_MOSTLY = 0.7
 _EMPTY = Assignment()
 
 
@@ -72,22 +73,24 @@ class Scope:
                 for one in self.candidates.inventory.by_size[size]
                 if not (one.first.is_inner and (one.first.sources or size > 1))
                 and one.first not in self.reusable
-                and (self.within is None or one.first in self.within)
+                and (self.within is None or not one.members.isdisjoint(self.within))
                 and (self.size > 1 or one.first not in self.taken or self.section.is_linked)
             ]
             for size in {1, self.size}
         }
 
     @cached_property
-    def pasted_share(self) -> float:
-        """Of the lone numbers that no section has taken."""
+    def is_pasted(self) -> bool:
+        """Whether results may stand in it without their formulas."""
+        if self.size > 1:
+            return bool(self.pasted_tables)
         inventory = self.candidates.inventory
         free = [
             one
             for one in self._shown[1]
             if one.first not in self.taken and not inventory.is_in_a_line(one)
         ]
-        return sum(one.is_typed for one in free) / (len(free) or 1)
+        return sum(one.is_typed for one in free) > _MOSTLY * len(free)
 
     @cached_property
     def typed_numbers(self) -> list[Range]:

@@ -19,6 +19,8 @@ from grader.locate.solutions import Solution
 from grader.locate.variants import with_variants
 from grader.rubric.model import Section
 
+_PROMISING = 0.8
+
 
 class Sharing:
     def __init__(
@@ -144,7 +146,7 @@ class Sharing:
             if best and not self._may_do_better(best, size):
                 continue
             if size not in tried:
-                tried[size] = Search(self._scope(section, size)).best()
+                tried[size] = _searched(self._scope(section, size), best)
             solution = tried[size]
             if (
                 best
@@ -284,6 +286,15 @@ class Sharing:
         """Its label names a quantity that this section does not have."""
         meaning = self.inventory.headings[one].best_for("")
         return meaning.best >= SURE and meaning.likeliest not in case.scope.section.quantities
+
+
+def _searched(scope: Scope, best: Solution | None) -> Solution | None:
+    """The table of a convincing reading, with other points, is first tried in its own lines."""
+    if best and _is_convincing(best):
+        trial = Search(replace(scope, within=best.assignment.used)).best()
+        if not trial or trial.worth < _PROMISING * best.worth:
+            return None
+    return Search(scope).best()
 
 
 def _is_looked_up_by(pick: Pick) -> bool:

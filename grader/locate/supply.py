@@ -5,7 +5,6 @@ An input is assigned only when a result needs it, so that the result can show wh
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache
 from heapq import nlargest
 from typing import NamedTuple
 
@@ -19,7 +18,7 @@ from grader.locate.offers import Offering, Offers, no_offers
 from grader.locate.physics import Form, forms
 from grader.locate.scope import Scope
 from grader.locate.weights import LAYOUT, NUMBERS, UNIT
-from grader.rubric.model import Quantity, Section
+from grader.rubric.model import Quantity
 
 _FEW_COMBINATIONS, _MOST_COMBINATIONS = 10, 160
 _MOST_FOR_OTHER_FORMS = 3
@@ -224,8 +223,7 @@ class Supply(Offering):
             if key not in self._consistencies:
                 self._consistencies[key] = self._consistency(found, quantity)
             found.score += self._consistencies[key]
-        # Readings that share an uncertainty come from one instrument.
-        for twin in _twins(self.section, quantity) & start.picks.keys():
+        for twin in self.relations.twins(quantity) & start.picks.keys():
             found.score += UNIT["unusual"] * (start.picks[twin].candidate.scale != candidate.scale)
         return found
 
@@ -269,9 +267,3 @@ class Supply(Offering):
         offers = self.labelled(self.section.quantities[name])
         is_certain = len({offer[0].typical for offer in offers if offer[1] > 0}) == 1
         return [offers[0][0].typical if is_certain and offers[0][0].sure >= PLAIN else NAN]
-
-
-@lru_cache(maxsize=1024)
-def _twins(section: Section, quantity: Quantity) -> set[str]:
-    spread = section.uncertainties.get(quantity.id)
-    return set(spread.keys.uncertainty_of) - {quantity.id} if spread else set()

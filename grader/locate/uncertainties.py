@@ -12,6 +12,7 @@ from grader.labels.meaning import HINTED, SURE
 from grader.locate.agreement import agreement, closeness, ratio_of
 from grader.locate.assignment import Assignment, Fit, Pick, Value
 from grader.locate.candidates import Candidate
+from grader.locate.signatures import is_named_otherwise
 from grader.locate.supply import Supply
 from grader.locate.weights import CLAIM, FORMULA, LABEL, LAYOUT, NUMBERS, SIZE, UNIT
 from grader.rubric.chain import Chain
@@ -58,7 +59,9 @@ class UncertaintyOptions:
     def ranked(self) -> list[tuple[float, Pick, Vector]]:
         found = []
         for one in self._ranges():
-            if one.filled and self.scope.is_free(one, self.quantity, self.start):
+            if not one.filled or is_named_otherwise(self.candidates, one, self.quantity):
+                continue
+            if self.scope.is_free(one, self.quantity, self.start):
                 weighed = [self._weighed(candidate) for candidate in self._in_likely_units(one)]
                 found += [max(weighed, key=lambda option: option[0])] if weighed else []
         return sorted(found, key=lambda option: -option[0])

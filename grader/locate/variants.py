@@ -13,7 +13,7 @@ from grader.locate.search import Search
 from grader.locate.solutions import Solution
 from grader.locate.weights import SECTION
 
-_MOST_VARIANTS = 30
+_MOST_VARIANTS, _MOST_FAILURES = 30, 3
 _COARSE = 0.02
 _TIE = 0.1
 
@@ -21,20 +21,32 @@ _TIE = 0.1
 def with_variants(first: Solution) -> list[Solution]:
     """The same calculation again, for as long as there are results that no case has taken."""
     cases = [first]
-    while len(cases) <= _MOST_VARIANTS:
-        used = frozenset().union(*(case.assignment.used for case in cases))
-        copies = {node for case in cases for node in _copies_of_results(case)}
-        scope = replace(
-            first.scope,
-            reusable=used | first.scope.reusable,
-            taken=first.scope.taken | (copies - used),
-            candidates=first.scope.candidates.without_map(),
-        )
-        results = [] if scope.effort.is_exhausted else list(_last_results(scope, first))
-        case = Search(replace(scope, within=_around(scope, results))).best() if results else None
-        if case is None or not _is_a_variant(case, first):
+    failed: list[frozenset[Node]] = []
+    tried = set(_copies_of_results(first))
+    scope = replace(first.scope, candidates=first.scope.candidates.without_map())
+    results = sorted(_last_results(scope, first), key=lambda one: _distance(one, first))
+    for result in results:
+        if len(cases) > _MOST_VARIANTS or len(failed) >= _MOST_FAILURES:
             break
-        cases.append(case)
+        used = frozenset().union(*(case.assignment.used for case in cases))
+        if result.first in tried | used or _is_made_of(result, cases):
+            continue
+        if result.has_formulas and any(result.first in cells for cells in failed):
+            continue
+        within = _around(scope, result)
+        case = Search(
+            replace(
+                scope,
+                reusable=used | scope.reusable,
+                taken=scope.taken | (tried - used),
+                within=within,
+            )
+        ).best()
+        if case and _is_a_variant(case, first):
+            cases.append(case)
+            tried.update(_copies_of_results(case))
+        else:
+            failed.append(within)
     fullest = max(case.worth for case in cases)
     cases.sort(key=_place_of_results)
     if first.scope.candidates.mapped:
@@ -80,20 +92,32 @@ def _last_results(scope: Scope, first: Solution) -> Iterator[Range]:
                 yield one
 
 
-def _around(scope: Scope, results: list[Range]) -> frozenset[Node]:
-    """What they are computed from and what they feed, and the rows and columns of pasted ones."""
-    inventory, inputs_of = scope.candidates.inventory, scope.evidence.inputs_of
-    steps = {step for one in results for step in (one, *inputs_of(one))}
-    places = [one.first.place for one in steps if one in results and one.is_typed]
-    rows, columns = {place[:2] for place in places}, {place[::2] for place in places}
-    return frozenset(
-        one.first
-        for one in inventory.by_size[1]
-        if one in steps
-        or one.first.place[:2] in rows
-        or one.first.place[::2] in columns
-        or any(result in inputs_of(one) for result in results)
-    )
+def _distance(result: Range, first: Solution) -> tuple[bool, bool]:
+    """Scenarios share their formulas, and their rows or columns."""
+    own, place = [pick.candidate.range.first for pick in first.picks.values()], result.first.place
+    is_alike = result.has_formulas and any(node.lineage == result.first.lineage for node in own)
+    is_in_line = any(n.place[:2] == place[:2] or n.place[::2] == place[::2] for n in own)
+    return not is_alike, not is_in_line
+
+
+def _is_made_of(result: Range, cases: list[Solution]) -> bool:
+    """A conversion or a comparison of last results is no case of its own."""
+    scope = cases[0].scope
+    required = scope.candidates.rubric.required[scope.section.id]
+    inputs = scope.evidence.inputs_of(result)
+    picks = (pick for case in cases for id, pick in case.picks.items() if id in required)
+    return any(pick.candidate.range in inputs for pick in picks)
+
+
+def _around(scope: Scope, result: Range) -> frozenset[Node]:
+    """What it is computed from and what it feeds, or if it is pasted, its row and its column."""
+    singles, inputs_of = scope.candidates.inventory.by_size[1], scope.evidence.inputs_of
+    if result.is_typed:
+        place = result.first.place
+        nodes = (one.first for one in singles)
+        return frozenset(n for n in nodes if n.place[:2] == place[:2] or n.place[::2] == place[::2])
+    fed = [one for one in singles if result in inputs_of(one)]
+    return frozenset(step.first for one in (result, *fed) for step in (one, *inputs_of(one)))
 
 
 def _is_a_variant(case: Solution, first: Solution) -> bool:
