@@ -155,5 +155,5 @@ def _shows_the_lab(solution: Solution, is_named: bool) -> bool:
     if not solution.sources <= named or (contrary > 2 * len(following) + 2 and not is_named):
         return False
     return is_named or (
-        _is_on_the_rig(solution) and len(solution.sources) > 1 and solution.is_near_theory
+        _is_on_the_rig(solution) and len(solution.sources) > 1 and solution.nearness >= 0
     )

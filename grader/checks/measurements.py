@@ -45,7 +45,7 @@ def judge_measurements(sheet: Worksheet) -> Iterator[Issue]:
             "missing-result",
             "error",
             sheet.part.id,
-            "",
+            next((id for id in reversed(sheet.nodes) if id in sheet.part.sources), ""),
             fact,
             share=(wanted - found) / wanted,
             criterion="points",

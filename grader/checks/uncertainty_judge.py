@@ -9,7 +9,7 @@ from grader.checks.propagation import is_stated
 from grader.checks.sliding import slid_formula
 from grader.checks.terms import Way, ways
 from grader.checks.tolerance import misses
-from grader.checks.uncertainty_slips import LINEAR_SUM, RELATIVE, Outcome, common_slips, rarer_slips
+from grader.checks.uncertainty_slips import LINEAR_SUM, RELATIVE, Outcome, common_slips, rarer_slips, wrong_sensitivities
 from grader.checks.unstated import fitted
 from grader.checks.verdicts import record
 from grader.checks.worksheet import SMALLEST_ERROR, Fault, Node, Worksheet, alike
@@ -59,7 +59,8 @@ class Judge:
         sheet, of = self.sheet, self.of
         if self._accept(ways(sheet, of)) or self._accept(ways(sheet, of, generous=True)):
             return True
-        return self._accept_unstated(self._tried(whole=False))
+        unstated = (way for way in ways(sheet, of, generous=True) if not way.is_whole)
+        return self._accept_unstated([*self._tried(whole=False)[:12], *islice(unstated, 24)])
 
     def judge(self) -> None:
         if self.verifies():
@@ -75,11 +76,10 @@ class Judge:
             2, (self.size - 1) / 2
         ):
             self._charge(nearest, Cause("wrong-value"))
+        elif not whole:
+            self._judge_without_inputs(self._tried(whole=False))
         elif not self._accept_other_inputs(whole):
-            if whole:
-                self._charge(whole[0], Cause("wrong-value"))
-            else:
-                self._judge_without_inputs(self._tried(whole=False))
+            self._charge(whole[0], Cause("wrong-value"))
 
     def _tried(self, whole: bool) -> list[Way]:
         """The ways for which all inputs are stated, or those for which some are not."""
@@ -143,7 +143,7 @@ class Judge:
         return False
 
     def _accept_unstated(self, candidates: list[Way]) -> bool:
-        for way in candidates[:12]:
+        for way in candidates:
             for extra in (False, True):
                 fit = fitted(way, self.entry.values, _unstated(way), extra=extra)
                 if fit and not self._misses(*fit, floor=0.002 if extra else SMALLEST_ERROR):
@@ -154,14 +154,17 @@ class Judge:
     def _judge_without_inputs(self, candidates: list[Way]) -> None:
         """With no inputs stated, only the shape of the column can show a mistake."""
         for way in candidates[:6]:
-            for cause, changed, power in (
-                (LINEAR_SUM, way, 1),
-                (RELATIVE, replace(way, base=[1.0]), 2),
-            ):
+            slips = [(LINEAR_SUM, way, 1), (RELATIVE, replace(way, base=[1.0]), 2)]
+            slips += [(cause, changed, 2) for cause, changed in wrong_sensitivities(way)]
+            for cause, changed, power in slips:
                 fit = fitted(changed, self.entry.values, _unstated(way), power)
                 if fit and self.size > 4 and not self._misses(*fit, floor=0.001):
-                    self._charge(replace(fit[0], base=way.base), cause)
+                    pairs = zip(way.terms, fit[0].terms, strict=True)
+                    terms = tuple(replace(term, spread=used.spread) for term, used in pairs)
+                    self._charge(replace(way, terms=terms), cause)
                     return
+        if self._accept_other_inputs(candidates):
+            return
         self.node.own, self.node.unchecked = self.entry.values, True
         self.node.verdicts = ["ok" if x == x else "missing" for x in self.entry.values]
 
@@ -173,6 +176,7 @@ class Judge:
                     t.uncertainty
                     for t in way.terms
                     if is_stated(self.sheet, t.uncertainty) and t.uncertainty.quantity.range
+                    if t.spread and not t.uncertainty.assumed
                 )
             )
             for free, extra in (
@@ -180,7 +184,9 @@ class Judge:
                 *(([node], False) for node in stated),
                 (stated[:3], False),
             ):
-                fit = fitted(way, self.entry.values, free, extra=extra) if free or extra else None
+                if not free and not extra:
+                    continue
+                fit = fitted(way, self.entry.values, [*free, *_unstated(way)], extra=extra)
                 if fit and not self._misses(*fit, floor=0.002):
                     self._record(*fit, [], [])
                     self.node.remark = Message(

@@ -25,24 +25,29 @@ def common_slips(way: Way, size: int) -> Iterator[Outcome]:
                 for i in range(size)
             ],
         )
+    for cause, changed in wrong_sensitivities(way):
+        yield cause, changed.result(size)
+    relative = replace(way, base=[1.0]).result(size)
+    yield RELATIVE, relative
+    yield RELATIVE, [100 * x for x in relative]
+
+
+def wrong_sensitivities(way: Way) -> Iterator[tuple[Cause, Way]]:
+    """Of the terms whose uncertainties are known: any other can be made up for."""
     for index, term in enumerate(way.terms):
+        if not term.spread:
+            continue
         power, symbol = term.power, term.of.quantity.symbol
         twins = sum(other.uncertainty is term.uncertainty for other in way.terms)
         if twins > 1:
             why = Message("cause.root-two", symbol=term.uncertainty.quantity.symbol)
-            yield Cause("uncertainty-sensitivity", why), way.scaled(index, 0).result(size)
+            yield Cause("uncertainty-sensitivity", why), way.scaled(index, 0)
         elif abs(power - round(power * 2) / 2) < 1e-3 and abs(power - 1) > 1e-3 and power > 0:
             for used in (1.0, math.sqrt(power), power**2):
                 why = Message(
                     "cause.sensitivity", symbol=symbol, used=round(used, 2), wanted=round(power, 2)
                 )
-                yield (
-                    Cause("uncertainty-sensitivity", why),
-                    way.scaled(index, used / power).result(size),
-                )
-    relative = replace(way, base=[1.0]).result(size)
-    yield RELATIVE, relative
-    yield RELATIVE, [100 * x for x in relative]
+                yield Cause("uncertainty-sensitivity", why), way.scaled(index, used / power)
 
 
 def rarer_slips(way: Way, size: int, node: Node) -> Iterator[Outcome]:

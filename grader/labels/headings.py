@@ -83,6 +83,9 @@ class Headings:
         run = scalar.run
         if run is None:
             return Heading((scalar.meaning,), scalar.units_nearby, sections)
+        if scalar.caption.sections & self.vocabulary.calculations and len(run.cells) > _LONGEST_LIST:
+            # A calculation may be one more row of a table, under the headers of its series.
+            return Heading((scalar.meaning,), scalar.units_nearby, sections, False, False)
         count = len({run.cells[position].number for position in run.pieces()[0]})
         is_direct = run.place(run.first) == scalar.place
         is_long = len(run.pieces()[0]) > _LONGEST_LIST and count > 2

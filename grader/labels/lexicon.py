@@ -4,13 +4,14 @@ from collections.abc import Iterable
 from difflib import SequenceMatcher
 from itertools import takewhile
 
-from grader.labels.words import DELTA, GENERAL, MEAN, STOP, fold, tokens
+from grader.labels.words import DELTA, GENERAL, MEAN, STOP, UNCERTAINTY, fold, tokens
 
 Phrase = tuple[str, ...]
 Word = dict[str, float]
 """The known words that one typed word may stand for, each with how well it fits, up to 1."""
 
 OTHER_CASE = 0.7
+_LONGEST_SYMBOL = 3
 
 
 def phrase(text: str) -> Phrase:
@@ -44,9 +45,14 @@ class Lexicon:
         if exact := self._exact(token):
             is_stem = len(token) > 5 and fold(token) not in GENERAL
             return [self._inflected(fold(token)) | exact if is_stem else exact]
+        if fold(token[:-1]) in UNCERTAINTY and (symbol := self._exact(token[-1])):
+            return [self._exact(token[:-1]), symbol]
         if inflected := self._inflected(fold(token)):
             return [inflected]
-        return self._glued(token) or [self._misspelt(fold(token)) or self._skeleton(fold(token))]
+        if glued := self._glued(token):
+            return glued
+        guess = self._misspelt(fold(token)) or self._skeleton(fold(token))
+        return [guess] if guess else self._indexed(token)
 
     def _exact(self, token: str) -> Word:
         if len(token) > 1:
@@ -85,6 +91,14 @@ class Lexicon:
             if (is_delta or head == "u") and (parts := self._glued(tail)):
                 return [first, *parts]
         return []
+
+    def _indexed(self, token: str) -> list[Word]:
+        """A symbol with an index of the student's own: Dr, Qt, vr."""
+        head, tail = token[:-1], token[-1]
+        symbol = self._exact(head) if len(head) <= _LONGEST_SYMBOL else {}
+        if not symbol or fold(head) in GENERAL or not tail.islower() or tail in "aeiouy":
+            return [{}]
+        return [{name: OTHER_CASE * fit for name, fit in symbol.items()}, {}]
 
     def _skeleton(self, token: str) -> Word:
         """A word with its vowels left out: lgth, pwr."""

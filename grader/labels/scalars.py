@@ -39,9 +39,12 @@ def labelled_scalars(
             if after.meaning.bare_uncertainty and _follows(run, after):
                 nearby.append(after.unit_after)
         piece = run.pieces()[0]
-        for position in piece if len(piece) <= _LONGEST_LIST else piece[:1]:
+        for position in piece:
             place, cell = run.place(position), run.cells[position]
             other = through.get((not run.down, place))
+            is_a_calculation = other and other.meaning.sections & vocabulary.calculations
+            if len(piece) > _LONGEST_LIST and position != piece[0] and not is_a_calculation:
+                continue
             unit = cell.unit or run.unit_after
             if not texts and unit not in ("", "1") and position == piece[-1]:
                 yield Scalar(place, cell, vocabulary.meaning(f"[{unit}]"), units_nearby=(unit,))

@@ -15,6 +15,7 @@ from grader.units import NONE, Dimension, any_unit, is_unit, unit_of
 
 _DERIVATIVE = re.compile(r"\b[dδ]\s?\(?\w+\)?\s*/\s*[dδ]\s?[^\W\dm]|∂")
 _STATED_FIGURE = re.compile(r"[^\W\d]{1,9}\s*=\s*\d[\d.,]*")
+_STATED_SPREAD = re.compile(r"(?<=[^\W\d])\s*[(,]?\s*(?:±|\+/?-)\s*\d[\d.,]*\)?\s*$")
 _OVER_ITSELF = re.compile(r"([^\W\d]\w{0,8}\u0307?)\W{0,3}/\s*\(?\1(?![\w\u0307]|\s\w)")
 
 
@@ -49,6 +50,8 @@ class Vocabulary:
             if like := self._entries.get(entry.quantity.keys.like):
                 entry.family = like.phrases
                 entry.explained |= {word for words in like.phrases for word in words}
+        self.calculations = frozenset(s.id for s in rubric.worked if not s.is_series)
+        """The sections that have no points."""
         self._sections = SectionNames(rubric)
         self._explained = {word for entry in self._entries.values() for word in entry.explained}
         vetoes = [tuple(entry.vetoes) for entry in self._entries.values()]
@@ -71,7 +74,7 @@ class Vocabulary:
     def _meaning(self, *texts: str) -> Meaning:
         """`texts` is a stack of headers, the one next to the numbers first."""
         meaning = Meaning(" ".join(" ".join(text.split()) for text in reversed(texts[:2]))[:80])
-        ways = [splits(text) for text in texts]
+        ways = [splits(_STATED_SPREAD.sub("", text)) for text in texts]
         meaning.unit_texts = tuple(split.unit for way in ways for split in way if split.unit)
         named = False
         for depth in range(1, len(texts) + 1):

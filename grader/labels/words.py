@@ -31,7 +31,7 @@ NEUTRAL = (
 )
 SCRATCH = _words(
     "ln log lg sqrt pierwiastek partial pochodna derivative suma sum "
-    "skladnik udzial iteracja iteration iter"
+    "licznik mianownik numerator denominator skladnik udzial iteracja iteration iter"
 )
 """A label that begins with one of these heads a step on the way, not the quantity itself."""
 U = _words("u uc ua ub")

@@ -137,3 +137,8 @@ def is_unit_factor(ratio: float, decades: float = _NEARLY_A_POWER) -> bool:
         return False
     powers = (math.log10(ratio * factor) for factor in _CLOCK_FACTORS)
     return any(abs(power - round(power)) < decades for power in powers)
+
+
+def is_simple_factor(ratio: float) -> bool:
+    """As from a unit, a radius for a diameter, or a half left out."""
+    return any(is_unit_factor(ratio * 2**power, _NEARLY_A_POWER / 4) for power in range(-5, 6))

@@ -5,10 +5,12 @@ from dataclasses import replace
 from grader.graph.ranges import Range
 from grader.locate.agreement import is_proportional
 from grader.locate.assignment import Fit, Pick, Value
+from grader.locate.candidates import CERTAIN
 from grader.locate.search import Search, completed
 from grader.locate.solutions import Solution
 
 _SAME_NUMBER = 0.001
+_MOSTLY, _NEAR_THEORY = 0.6, 0.7
 
 
 def settled_dispute(claimant: Solution, holder: Solution) -> tuple[Solution, Solution] | None:
@@ -52,12 +54,41 @@ def with_its_own_readings(winner: Solution) -> Solution:
     is_better = other and other.is_complete and other.likeness == 1 and other.worth > winner.worth
     if not other or not is_better:
         return winner
+    return other if _has_the_same_results(other, winner) else winner
+
+
+def with_likelier_units(winner: Solution) -> Solution:
+    """A result may follow exactly from a reading in the wrong unit, or with the wrong sign.
+
+    Where the workbook does not say which is meant, the one that puts it near the theory is.
+    """
+    if winner.likeness > _MOSTLY and winner.nearness > -_NEAR_THEORY / 2:
+        return winner
+    for id in sorted(winner.sources):
+        reading = winner.picks[id].candidate
+        keys = reading.quantity.keys
+        if keys.shared or reading.sure == CERTAIN or (reading.stated_unit and not keys.unsigned):
+            continue
+        twins = (id, *winner.supply.relations.twins(reading.quantity))
+        banned = frozenset((name, reading.unit, reading.factor) for name in twins)
+        other = Search(replace(winner.scope, banned_units=banned)).best()
+        if not other or other.likeness < 1 or not _has_the_same_results(other, winner):
+            continue
+        has_theory = winner.scope.section.keys.trend is not None
+        is_same_table = all(_is_the_same(name, other, winner) for name in winner.sources)
+        if is_same_table and (other.nearness > _NEAR_THEORY or not has_theory):
+            return other
+    return winner
+
+
+def _has_the_same_results(other: Solution, winner: Solution) -> bool:
+    scope = winner.scope
     results = scope.candidates.rubric.required[scope.section.id] & winner.picks.keys()
-    is_same = (
-        id in other.picks and other.picks[id].candidate.range is winner.picks[id].candidate.range
-        for id in results
-    )
-    return other if all(is_same) else winner
+    return all(_is_the_same(id, other, winner) for id in results)
+
+
+def _is_the_same(id: str, other: Solution, winner: Solution) -> bool:
+    return id in other.picks and other.picks[id].candidate.range is winner.picks[id].candidate.range
 
 
 def without_rivals_results(winner: Solution, rivals: list[Solution]) -> Solution:

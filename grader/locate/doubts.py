@@ -96,7 +96,7 @@ def _is_same_reading(first: Range, second: Range) -> bool:
 
 def _unread_section(sharing: Sharing, section: Section) -> Iterator[Doubt]:
     """A section is left out only if no unexplained numbers could be it."""
-    signs = list(_signs_of(sharing, section)) or list(_beside_its_name(sharing, section))
+    signs = list(dict.fromkeys((*_signs_of(sharing, section), *_beside_its_name(sharing, section))))
     if section.is_linked and not section.builds_on <= sharing.found.keys():
         yield Doubt(section.id, "", Message("review.unlinked", section=section.keys.name))
     elif len(signs) >= min(_FEWEST_SIGNS - section.is_series, len(section.own) - 1):

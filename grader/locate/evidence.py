@@ -22,6 +22,7 @@ class Evidence:
     def __init__(self, inventory: Inventory) -> None:
         self.inventory = inventory
         self.is_superseded = cache(self._is_superseded)
+        self._in_one_table = cache(self._block_evidence)
         self._inputs: dict[Range, dict[Range, float]] = {}
 
     def inputs_of(self, one: Range) -> dict[Range, float]:
@@ -84,6 +85,14 @@ class Evidence:
             for id, pick in assignment.picks.items()
         )
 
+    def feeds_only_others(self, one: Range, assignment: Assignment) -> bool:
+        """Whether formulas take it, and none of them takes the assigned series as well."""
+        if one.first not in self.inventory.fed:
+            return False
+        own = [p.candidate.range for p in assignment.picks.values() if p.candidate.range.varies]
+        users = (self.inputs_of(other) for other in self.inventory.by_size[len(one.nodes)])
+        return not any(one in inputs and any(r in inputs for r in own) for inputs in users)
+
     def is_unread(self, given: Range, one: Range) -> bool:
         """Whether its formula takes neither that cell nor the same number typed again."""
         inputs = self.inputs_of(one)
@@ -125,7 +134,16 @@ class Evidence:
         if apart is None:
             return None if len(one.nodes) > 1 else LAYOUT["each_line_apart"] * _FARTHEST_IN_A_LIST
         together = LAYOUT["same_table" if len(one.nodes) > 1 else "same_list"]
+        if len(one.nodes) > 1 and apart > 1:
+            together += self._in_one_table(one, anchor)
         return together + LAYOUT["each_line_apart"] * min(apart, 2 * _FARTHEST_IN_A_LIST)
+
+    def _block_evidence(self, one: Range, anchor: Range) -> float:
+        """Tables of different lengths stand side by side, and like blocks under each other."""
+        inventory = self.inventory
+        if inventory.runs_on(one) and not inventory.runs_on(anchor):
+            return LAYOUT["runs_on"]
+        return 0.0 if inventory.is_beside(one, anchor) else LAYOUT["other_block"]
 
     def closeness_in_layout(self, one: Range, assignment: Assignment) -> float:
         nearness = self.nearness(one, assignment.anchor)

@@ -28,6 +28,7 @@ from grader.units import readings
 LONG_TABLE = 60
 _MOST_TABLES, _MOST_LONG_TABLES = 24, 3
 _WIDEST_SPAN = 3000
+_SAME_MEAN = 0.01
 _MINUTE, _SECOND = readings("min")[0], readings("s")[0]
 
 
@@ -271,8 +272,23 @@ class Inventory:
         """Whether a lone number is one of many that share a formula."""
         lines = self.holding.get(one.first, ()) if one.has_formulas else ()
         return any(
-            one.first in line.alike and len(line.alike) > 4 and line.varies for line in lines
+            one.first in line.alike and len(line.alike) > 4 and line.varies
+            for line in lines
+            if line.is_even or one.first is not line.nodes[-1]
         )
+
+    def runs_on(self, one: Range) -> bool:
+        """Whether its line goes on, past its last point, with more numbers of the same kind."""
+        if len(one.nodes) < 3 or not one.is_even or one.repeats or one.first.is_inner:
+            return False
+        before, last = (node for node in one.nodes[-2:] if node)
+        sheet, row, column = last.place
+        after = self.graph.node((sheet, 2 * row - before.place[1], 2 * column - before.place[2]))
+        if not after or after.tree != last.tree or not one.varies:
+            return False
+        mean = sum(one.filled) / len(one.filled)
+        sums = (mean, mean * len(one.filled))
+        return not any(math.isclose(after.number, x, rel_tol=_SAME_MEAN) for x in sums)
 
     def is_beside(self, first: Range, second: Range) -> bool:
         """Whether no empty line parts two ranges that share their points."""

@@ -10,11 +10,13 @@ from grader.labels.meaning import HINTED, PLAIN, SURE
 from grader.locate.agreement import (
     fit_of,
     is_proportional,
+    is_simple_factor,
     is_unit_factor,
     rough_ratio,
 )
 from grader.locate.assignment import Assignment, Fit, Value
 from grader.locate.candidates import Candidate
+from grader.locate.physics import suits
 from grader.locate.supply import Prediction, Supply
 from grader.locate.weighing import Weighing
 from grader.rubric.model import Quantity
@@ -143,7 +145,7 @@ class Matching(Weighing):
         shaped = (
             p
             for p in usable[:_MOST_SHAPES]
-            if self.size > 1 and self._is_proportional(one, p.value)
+            if self._is_proportional(one, p)
         )
         if best := next(shaped, None):
             yield from self._in_likely_units(
@@ -181,17 +183,33 @@ class Matching(Weighing):
         values = {self.supply.value_of(id, Assignment()).vector[0] for id in given}
         return candidate.typical in values
 
-    def _is_proportional(self, one: Range, value: Value) -> bool:
-        if self.quantity.keys.lenient or math.isnan(rough_ratio(one, value.vector)):
+    def _is_proportional(self, one: Range, prediction: Prediction) -> bool:
+        value = prediction.value
+        ratio = rough_ratio(one, value.vector)
+        if self.quantity.keys.lenient or math.isnan(ratio):
             return False
-        return is_proportional(one, value)
+        if self.size > 1:
+            return is_proportional(one, value)
+        # One number is a multiple of any other, so its formula must show that it goes with them.
+        inputs, exponents = self.evidence.inputs_of(one), self.supply.relations.exponents
+        picks = prediction.assignment.picks.items()
+        shown = {id: p.candidate.range for id, p in picks if p.candidate.range in value.shown}
+        cells = {id: other for id, other in shown.items() if not other.first.is_inner}
+        return (
+            is_simple_factor(ratio)
+            and len(cells) > 1
+            and all(
+                other in inputs and suits(inputs[other], exponents(self.quantity.id, id))
+                for id, other in cells.items()
+            )
+        )
 
 
 def _rests_on_a_guess(assignment: Assignment, start: Assignment, is_strict: bool = False) -> bool:
     """Whether it has taken a reading for which neither a label nor a formula speaks."""
     for id, pick in assignment.picks.items():
         candidate, keys = pick.candidate, pick.candidate.quantity.keys
-        is_read = pick.is_traced and (keys.once or not candidate.range.first.is_inner)
+        is_read = pick.is_traced and not (candidate.range.first.is_inner and candidate.range.is_constant)
         is_named = candidate.sure >= (SURE if is_strict else HINTED)
         if id not in start.picks and keys.reading and not (is_read or is_named):
             return True

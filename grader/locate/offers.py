@@ -85,6 +85,8 @@ class Offering:
                 *(self.candidates.in_unit(one, quantity, text, UNIT["unusual"]) for text in texts),
             ]
         for candidate in found:
+            if (quantity.id, candidate.unit, candidate.factor) in self.scope.banned_units:
+                continue
             if candidate.sure == CERTAIN:
                 yield candidate, candidate.evidence, is_read
                 continue

@@ -38,6 +38,8 @@ class Scope:
     steps: frozenset[Range] = frozenset()
     """The ranges that go into the right results of other sections."""
     banned: frozenset[tuple[str, Range]] = frozenset()
+    banned_units: frozenset[tuple[str, str, float]] = frozenset()
+    """Each by its quantity, with its factor."""
     within: frozenset[Node] | None = None
     """If given, the only cells that may be results."""
 

@@ -12,6 +12,7 @@ from grader.locate.effort import Exhausted
 from grader.locate.results import ResultOptions
 from grader.locate.scope import Scope
 from grader.locate.solutions import Appraisal, Solution
+from grader.locate.spreads import with_spreads_from_formulas
 from grader.locate.uncertainties import UncertaintyOptions
 from grader.locate.weights import LAYOUT, SECTION, SIZE
 from grader.rubric.model import Quantity
@@ -57,7 +58,7 @@ class Search(Appraisal):
                 beam = self._step(beam, quantity, _NARROW_WIDTH) or beam
         except Exhausted:
             return outline
-        found = self._solution(beam[0])
+        found = self._solution(with_spreads_from_formulas(self.supply, beam[0]))
         return replace(found, outline=outline) if found else outline
 
     def _step(self, beam: list[Assignment], quantity: Quantity, width: int) -> list[Assignment]:

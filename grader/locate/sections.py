@@ -9,7 +9,7 @@ from grader.labels.meaning import SURE
 from grader.locate.assignment import Fit, Pick, Value
 from grader.locate.candidates import CERTAIN, Candidate, Candidates
 from grader.locate.dimensions import without_slips
-from grader.locate.disputes import settled_dispute, with_its_own_readings, without_rivals_results
+from grader.locate.disputes import settled_dispute, with_likelier_units, with_its_own_readings, without_rivals_results
 from grader.locate.effort import UTMOST, Effort
 from grader.locate.evidence import Evidence
 from grader.locate.scope import Scope
@@ -73,7 +73,7 @@ class Sharing:
                     self._take(settled[1])
 
     def return_borrowed(self) -> None:
-        """A number that a series has by its label alone goes to a calculation that uses it."""
+        """A number that a series has by its label alone goes to the section that uses it."""
         cases = [case for found in self.found.values() for case in found]
         theirs = {
             pick.candidate.range
@@ -82,9 +82,12 @@ class Sharing:
             if case.scope.section.keys.variants
             and (_is_looked_up_by(pick) or not _is_borrowed(pick))
         }
+        lines = (p.candidate.range for case in cases for p in case.picks.values() if p.is_confirmed)
+        points = frozenset[Node]().union(*(one.members for one in lines if one.varies))
         for id, (main, *variants) in self.found.items():
             for name, pick in main.picks.items() if main.scope.section.is_series else ():
-                if _is_borrowed(pick) and pick.candidate.range in theirs:
+                one = pick.candidate.range
+                if _is_borrowed(pick) and (one in theirs or one.first in points):
                     main = replace(main, assignment=main.assignment.without(name))
                     self.found[id] = [main, *variants]
 
@@ -100,7 +103,7 @@ class Sharing:
             section = max(rivals, key=lambda one: (_is_convincing(one), one.worth)).scope.section
             winner = self._solve(section, tried.pop(section), None)
             assert winner
-            winner = with_its_own_readings(winner)
+            winner = with_likelier_units(with_its_own_readings(winner))
             winner = without_rivals_results(
                 winner, [r for r in rivals if r.scope.section is not section]
             )
@@ -310,13 +313,16 @@ def _is_borrowed(pick: Pick) -> bool:
 
 def _is_convincing(solution: Solution) -> bool:
     following = sum(pick.fit >= Fit.KNOWN_SLIP for pick in solution.picks.values())
-    return following > 1 and solution.is_complete and solution.is_like_its_section
+    points = solution.scope.section.keys.points
+    is_whole = solution.is_complete and (not points or 2 * solution.scope.size > points + 1)
+    return following > 1 and is_whole and solution.is_like_its_section
 
 
 def _needs_no_rival(solution: Solution) -> bool:
     section = solution.scope.section
     is_told_apart = section.keys.looks_like and not section.is_linked
-    return bool(is_told_apart) and solution.is_flawless and _is_convincing(solution)
+    is_right = solution.is_flawless and not solution.has_unexplained_results
+    return bool(is_told_apart) and is_right and _is_convincing(solution)
 
 
 def _shows_the_work(solution: Solution) -> bool:

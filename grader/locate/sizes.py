@@ -6,6 +6,7 @@ from grader.locate.inventory import LONG_TABLE
 
 _USUAL_POINTS = 20
 _UNEVEN = 0.2
+_PLAINLY = 12
 
 
 def likely_sizes(own: Candidates, spent: set[Node], twins: set[int]) -> list[int]:
@@ -26,12 +27,7 @@ def likely_sizes(own: Candidates, spent: set[Node], twins: set[int]) -> list[int
         for size, ranges in inventory.by_size.items()
         if size >= fewest
     }
-    headings = inventory.headings
-    counts[1] = fewest == 1 and all(
-        any(not headings[one].is_distant for one in own.labelled(id, 1))
-        for id, quantity in section.readings.items()
-        if not any(id in other.inputs for other in section.readings.values())
-    )
+    counts[1] = _signs_of_one_point(own, spent) if fewest == 1 else 0
     found = [size for size, count in counts.items() if count]
     # A long table is a logger's, unless it has a result of the series or there is no other.
     results = [
@@ -43,5 +39,33 @@ def likely_sizes(own: Candidates, spent: set[Node], twins: set[int]) -> list[int
     found = short if max(short, default=0) > 2 else found
     return sorted(
         found,
-        key=lambda n: (n not in twins, n < 3, -counts[n] * min(n, _USUAL_POINTS) ** 0.5, -n),
+        key=lambda n: (n not in twins, n < 3 and counts[1] < _PLAINLY, -counts[n] * min(n, _USUAL_POINTS) ** 0.5, -n),
     )
+
+
+def _signs_of_one_point(own: Candidates, spent: set[Node]) -> float:
+    """Lone numbers are everywhere, so they count only where the results have no lines."""
+    section, inventory = own.section, own.inventory
+    headings, required = inventory.headings, inventory.rubric.required[section.id]
+    is_named = all(
+        any(not headings[one].is_distant for one in own.labelled(id, 1))
+        for id in section.readings
+        if not any(id in other.inputs for other in section.readings.values())
+    )
+    lines = (
+        one
+        for size in inventory.by_size
+        for id in (required if size > 2 else ())
+        for one in own.labelled(id, size)
+    )
+    if any(one.is_even and one.varies and one.is_uniform and len(one.filled) > 2 for one in lines):
+        return is_named
+    lone = [
+        one
+        for one in inventory.by_size[1]
+        if one.has_formulas and one.first not in spent and not one.first.aggregates
+        if not any(len(line.alike) > 2 for line in inventory.holding.get(one.first, ()))
+    ]
+    results = sum(any(headings[one].is_direct for one in own.labelled(id, 1)) for id in required)
+    is_likely = len(lone) >= _PLAINLY or (is_named and results > 1)
+    return max(2 * len(lone), 2 * _PLAINLY) if is_likely else is_named

@@ -31,7 +31,8 @@ class Solution:
     """The share of its points that meet the section's `looks_like`."""
     is_complete: bool
     """All the readings that its required results need are there."""
-    is_near_theory: bool
+    nearness: float
+    """To its theory: 1 on it, 0 a factor of three away, or if it has none."""
     is_flawless: bool
     """Each of its rows is a point of its own, at which every result follows from the readings."""
     worth: float
@@ -131,7 +132,7 @@ class Appraisal:
             sources,
             likeness,
             is_complete,
-            nearness >= 0,
+            nearness,
             is_flawless,
             worth,
         )

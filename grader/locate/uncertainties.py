@@ -154,7 +154,9 @@ class UncertaintyOptions:
         if self._is_beside(one):
             gain += LAYOUT["beside_its_value"]
         if not self.is_propagated or (len(one.nodes) == 1 < len(base)):
-            if self._is_of_reading(one):
+            if one.varies and self.evidence.feeds_only_others(one, self.start):
+                gain += 2 * FORMULA["foreign"]
+            elif self._is_of_reading(one):
                 depth = len(self.evidence.inputs_of(one))
                 gain -= LABEL["outweighed"] * min(candidate.evidence, 0.0)
                 gain += FORMULA["takes_an_uncertainty"] - LAYOUT["each_line_apart"] * depth
@@ -218,11 +220,9 @@ class UncertaintyOptions:
                 gain += FORMULA["stranger"] * self.evidence.has_stranger(one, self.start, upstream)
         elif nearness is None and fit < Fit.NEARLY:
             gain += LAYOUT["other_table"] / (2 if candidate.sure >= SURE or shape else 1)
-        gain += (
-            CLAIM["mixed_formulas"]
-            * (not one.has_formulas)
-            * (1 - len(one.filled) / len(one.nodes))
-        )
+        if not one.has_formulas:
+            alike = sum(node.tree == one.first.tree for node in one.members)
+            gain += CLAIM["mixed_formulas"] * (1 - min(alike, len(one.filled)) / len(one.nodes))
         gain += FORMULA["takes_an_uncertainty"] * self._takes_an_uncertainty(one)
         if share and shape > FORMULA["one_term"]:
             gain -= LABEL["outweighed"] * min(candidate.evidence, 0.0)
