@@ -7,14 +7,14 @@ from itertools import islice
 from grader.checks.findings import Cause
 from grader.checks.propagation import is_stated
 from grader.checks.sliding import slid_formula
-from grader.checks.terms import Way, ways
+from grader.checks.terms import Term, Way, ways
 from grader.checks.tolerance import misses
 from grader.checks.uncertainty_slips import LINEAR_SUM, RELATIVE, Outcome, common_slips, rarer_slips, wrong_sensitivities
 from grader.checks.unstated import fitted
 from grader.checks.verdicts import record
 from grader.checks.worksheet import SMALLEST_ERROR, Fault, Node, Worksheet, alike
 from grader.expressions.evaluation import NAN, Vector, at, known
-from grader.labels.meaning import SURE
+from grader.labels.meaning import PLAIN, SURE
 from grader.locate.entries import Entry
 from grader.messages import Message
 
@@ -79,7 +79,17 @@ class Judge:
         elif not whole:
             self._judge_without_inputs(self._tried(whole=False))
         elif not self._accept_other_inputs(whole):
-            self._charge(whole[0], Cause("wrong-value"))
+            if all(map(self._is_beyond_doubt, whole[0].terms)):
+                self._charge(whole[0], Cause("wrong-value"))
+            else:
+                self._leave_unchecked()
+
+    def _is_beyond_doubt(self, term: Term) -> bool:
+        """Whether its uncertainty is the one that the student has used."""
+        source = term.uncertainty
+        if not source.entry or not is_stated(self.sheet, source):
+            return True
+        return source.entry.sure >= PLAIN or source.id in self.sheet.part.traced
 
     def _tried(self, whole: bool) -> list[Way]:
         """The ways for which all inputs are stated, or those for which some are not."""
@@ -163,8 +173,10 @@ class Judge:
                     terms = tuple(replace(term, spread=used.spread) for term, used in pairs)
                     self._charge(replace(way, terms=terms), cause)
                     return
-        if self._accept_other_inputs(candidates):
-            return
+        if not self._accept_other_inputs(candidates):
+            self._leave_unchecked()
+
+    def _leave_unchecked(self) -> None:
         self.node.own, self.node.unchecked = self.entry.values, True
         self.node.verdicts = ["ok" if x == x else "missing" for x in self.entry.values]
 

@@ -3,7 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import pairwise
+from functools import partial
+from itertools import pairwise, takewhile
 
 from msgspec.structs import replace
 
@@ -18,6 +19,7 @@ _HEADER_GAP = 3
 _DATA_GAP = 4
 _TALLEST_HEADER = 4
 _WIDEST_GROUP = 8
+_WIDEST_TABLE = 40
 
 
 @dataclass(eq=False)
@@ -96,7 +98,7 @@ class _View:
                     _note_unit(run, last_value, cell.text.strip("[]() "))
                 stack.append((position, cell.text))
             elif cell.kind != "placeholder":
-                if stack and not self._reaches(line, last_filled, position, _HEADER_GAP):
+                if stack and not self._heads(line, last_filled, position):
                     stack = []
                 if run and stack and stack[0][0] == last_value + 1 and _is_bare_unit(stack[0][1]):
                     is_next_label = (
@@ -136,6 +138,17 @@ class _View:
             and not in_row_of_headers
             and len(run.cells) > 1
             and position - last <= _DATA_GAP
+        )
+
+    def _heads(self, line: int, header: int, position: int) -> bool:
+        """In a wide table, a column may be empty but for its last rows."""
+        if self._reaches(line, header, position, _HEADER_GAP):
+            return True
+        headers = takewhile(partial(self._is_text, header), range(line - 1, line - _WIDEST_TABLE, -1))
+        rows = range(header + 1, position + 1)
+        return len(rows) < _WIDEST_TABLE and any(
+            all((row, other) in self.cells and not self._is_text(row, other) for row in rows)
+            for other in headers
         )
 
     def _reaches(self, line: int, start: int, end: int, gap: int) -> bool:

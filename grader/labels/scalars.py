@@ -30,6 +30,11 @@ def labelled_scalars(
     runs: list[Run], sheets: dict[str, Sheet], vocabulary: Vocabulary
 ) -> Iterator[Scalar]:
     through = {(run.down, run.place(p)): run for run in runs for p in run.cells}
+    captions = {
+        (run.down, run.sheet, run.line): run.meaning
+        for run in runs
+        if run.header < 2 and run.meaning.sections & vocabulary.calculations and not run.meaning.scores
+    }
     for index, run in enumerate(runs):
         texts = run.texts
         if index and run.meaning.bare_uncertainty and _follows(runs[index - 1], run):
@@ -42,15 +47,15 @@ def labelled_scalars(
         for position in piece:
             place, cell = run.place(position), run.cells[position]
             other = through.get((not run.down, place))
-            is_a_calculation = other and other.meaning.sections & vocabulary.calculations
-            if len(piece) > _LONGEST_LIST and position != piece[0] and not is_a_calculation:
+            calculation = captions.get((not run.down, run.sheet, position))
+            if len(piece) > _LONGEST_LIST and position != piece[0] and not calculation:
                 continue
             unit = cell.unit or run.unit_after
             if not texts and unit not in ("", "1") and position == piece[-1]:
                 yield Scalar(place, cell, vocabulary.meaning(f"[{unit}]"), units_nearby=(unit,))
             if not texts or (other and other.texts and _rank(other, place) > _rank(run, place)):
                 continue
-            caption = other.meaning if other else Meaning()
+            caption = other.meaning if other and other.texts else calculation or Meaning()
             meaning = run.meaning if texts is run.texts else vocabulary.meaning(*texts)
             if caption.bare_uncertainty and other:
                 is_table = len(piece) > 1 or other.header < other.first - 1

@@ -148,7 +148,8 @@ class Vocabulary:
         words = self._lexicon.words(text)
         sections, rest = self._sections.split(words, text, is_part)
         # Alone, "lam" is a quantity; in "Re lam" it is a section.
-        is_alone = all(_has([word], general.U | general.UNCERTAINTY | {"d"}) for word in rest)
+        markers = general.U | general.UNCERTAINTY | general.MAYBE_UNCERTAINTY | {"d"}
+        is_alone = all(_has([word], markers) for word in rest)
         named = [word for word in words if word not in rest]
         if (
             is_alone

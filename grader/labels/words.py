@@ -41,7 +41,7 @@ GENERAL = UNCERTAINTY | MAYBE_UNCERTAINTY | RELATIVE | INDEX | NEUTRAL | SCRATCH
 _LETTERS = {
     "Δ": DELTA, "∆": DELTA, "△": DELTA, "δ": SMALL_DELTA, "∂": "partial", "√": "sqrt", "±": "±",
     "Ø": "fi", "ø": "fi", "⌀": "fi", "φ": "fi", "Φ": "fi", "λ": "lambda", "Λ": "lambda",
-    "ε": "epsilon", "Σ": "suma", "∑": "suma", "ʋ": "nu", "υ": "nu", "ᵨ": "rho",
+    "ε": "epsilon", "Σ": "suma", "∑": "suma", "ʋ": "v", "υ": "v", "ᵨ": "rho",
 }  # fmt: skip
 _SPELLINGS = {
     "lamda": "lambda", "lamdy": "lambda", "lamba": "lambda", "eps": "epsilon",

@@ -150,7 +150,10 @@ def _lookalikes(solution: Solution, quantity: Quantity) -> Iterator[Range]:
     if quantity.is_uncertainty and not quantity.formula:
         options = UncertaintyOptions(supply, quantity, assignment)
         least = options.claim + (_WEAK_SIGN if solution.is_unlabelled else _FAIR_SIGN)
-        yield from (pick.candidate.range for gain, pick, _ in options.ranked() if gain > least)
+        for gain, pick, _ in options.ranked():
+            is_placed = scope.evidence.nearness(pick.candidate.range, assignment.anchor) is not None
+            if gain > least or (pick.candidate.sure >= SURE and is_placed and scope.size > 1):
+                yield pick.candidate.range
     results = (pick for pick in solution.picks.values() if pick.fit > Fit.INPUT)
     is_ranked = quantity.is_uncertainty and scope.size_of(quantity) > 1
     if not is_ranked and not any(pick.candidate.range.has_formulas for pick in results):

@@ -1,13 +1,15 @@
 """Ranges that two sections both want."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 
 from grader.graph.ranges import Range
 from grader.locate.agreement import is_proportional
-from grader.locate.assignment import Fit, Pick, Value
+from grader.locate.assignment import Assignment, Fit, Pick, Value
 from grader.locate.candidates import CERTAIN
 from grader.locate.search import Search, completed
-from grader.locate.solutions import Solution
+from grader.locate.solutions import Appraisal, Solution
 
 _SAME_NUMBER = 0.001
 _MOSTLY, _NEAR_THEORY = 0.6, 0.7
@@ -54,7 +56,12 @@ def with_its_own_readings(winner: Solution) -> Solution:
     is_better = other and other.is_complete and other.likeness == 1 and other.worth > winner.worth
     if not other or not is_better:
         return winner
-    return other if _has_the_same_results(other, winner) else winner
+    results = scope.candidates.rubric.required[scope.section.id] & winner.picks.keys()
+    is_same = (
+        id in other.picks and other.picks[id].candidate.range is winner.picks[id].candidate.range
+        for id in results
+    )
+    return other if all(is_same) else winner
 
 
 def with_likelier_units(winner: Solution) -> Solution:
@@ -64,31 +71,36 @@ def with_likelier_units(winner: Solution) -> Solution:
     """
     if winner.likeness > _MOSTLY and winner.nearness > -_NEAR_THEORY / 2:
         return winner
+    has_theory = winner.scope.section.keys.trend is not None
     for id in sorted(winner.sources):
-        reading = winner.picks[id].candidate
-        keys = reading.quantity.keys
-        if keys.shared or reading.sure == CERTAIN or (reading.stated_unit and not keys.unsigned):
-            continue
-        twins = (id, *winner.supply.relations.twins(reading.quantity))
-        banned = frozenset((name, reading.unit, reading.factor) for name in twins)
-        other = Search(replace(winner.scope, banned_units=banned)).best()
-        if not other or other.likeness < 1 or not _has_the_same_results(other, winner):
-            continue
-        has_theory = winner.scope.section.keys.trend is not None
-        is_same_table = all(_is_the_same(name, other, winner) for name in winner.sources)
-        if is_same_table and (other.nearness > _NEAR_THEORY or not has_theory):
-            return other
+        for assignment in _read_otherwise(winner, id):
+            other = Appraisal(winner.scope).solution(assignment)
+            if other and other.likeness == 1 and (other.nearness > _NEAR_THEORY or not has_theory):
+                return other
     return winner
 
 
-def _has_the_same_results(other: Solution, winner: Solution) -> bool:
-    scope = winner.scope
-    results = scope.candidates.rubric.required[scope.section.id] & winner.picks.keys()
-    return all(_is_the_same(id, other, winner) for id in results)
-
-
-def _is_the_same(id: str, other: Solution, winner: Solution) -> bool:
-    return id in other.picks and other.picks[id].candidate.range is winner.picks[id].candidate.range
+def _read_otherwise(solution: Solution, id: str) -> Iterator[Assignment]:
+    """With the reading in each other unit or sign that its label leaves open."""
+    picks, relations = solution.picks, solution.supply.relations
+    reading = picks[id].candidate
+    if reading.quantity.keys.shared or reading.sure == CERTAIN or not picks[id].is_followed:
+        return
+    names = [name for name in (id, *relations.twins(reading.quantity)) if name in picks]
+    users = [name for name in picks if id in relations.upstream[name]]
+    first = [name for name in users if relations.upstream[name].isdisjoint(users)]
+    candidates = solution.scope.candidates
+    options = (candidates.of(picks[n].candidate.range, picks[n].candidate.quantity) for n in names)
+    for others in product(*options):
+        if others[0] is reading or len({(one.unit, one.factor) for one in others}) > 1:
+            continue
+        if all(c.stated_unit in ("", c.unit) and c.quantity.admits(c.typical) for c in others):
+            found = solution.assignment
+            for name, other in zip(names, others, strict=True):
+                pick, value = picks[name]._replace(candidate=other), Value(other.values)
+                found = found.without(name).with_pick(pick, value, pick.gain)
+            slipped = {name: picks[name]._replace(fit=Fit.KNOWN_SLIP) for name in first}
+            yield replace(found, picks=found.picks | slipped)
 
 
 def without_rivals_results(winner: Solution, rivals: list[Solution]) -> Solution:

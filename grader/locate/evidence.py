@@ -103,6 +103,14 @@ class Evidence:
         )
         return given not in inputs and not any(is_copy(other, given) for other in typed_in)
 
+    def takes_its_twin(self, one: Range, step: Range) -> bool:
+        """Whether its formula takes another cell that is calculated just as that step is."""
+        inputs = self.inputs_of(one)
+        return step not in inputs and any(
+            other.first.lineage == step.first.lineage and not other.first.is_inner
+            for other in inputs
+        )
+
     def is_akin(self, one: Range, model: Range) -> bool:
         """Whether it is calculated much as the model is, or from most of the same cells."""
         if not (one.has_formulas and model.has_formulas):

@@ -104,7 +104,15 @@ class Naming:
         inputs = [name for name in quantity.inputs if name in self.section.readings]
         if len(inputs) < 2 or not quantity.keys.reading:
             return False
-        named = [set(self.labelled(name, len(one.nodes))) for name in inputs]
+        headings = self.inventory.headings
+        named = [
+            {
+                other
+                for other in self.labelled(name, len(one.nodes))
+                if other is one or headings[other].best_for(name).likeliest != quantity.id
+            }
+            for name in inputs
+        ]
         beside = {
             other
             for ranges in named

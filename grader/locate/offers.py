@@ -19,6 +19,7 @@ Offer = tuple[Candidate, float, bool]
 Offers = Callable[[Quantity, Assignment], list[Offer]]
 
 _MOST_LABELLED, _MOST_READ, _MOST_UNLABELLED = 3, 4, 12
+_MOST_KEPT = 60
 _HOPELESS = -5.5
 
 _SAME_VALUE = 0.006
@@ -31,6 +32,7 @@ class Offering:
         self.relations = relations(self.candidates.rubric, self.section)
         self._offers: dict[tuple[Range, str, bool], list[Offer]] = {}
         self._labelled: dict[str, list[Offer]] = {}
+        self._nearest: dict[tuple[str, Range], list[Offer]] = {}
         self._read: dict[object, list[Offer]] = {}
         self._wide: set[Offers] = set()
 
@@ -85,8 +87,6 @@ class Offering:
                 *(self.candidates.in_unit(one, quantity, text, UNIT["unusual"]) for text in texts),
             ]
         for candidate in found:
-            if (quantity.id, candidate.unit, candidate.factor) in self.scope.banned_units:
-                continue
             if candidate.sure == CERTAIN:
                 yield candidate, candidate.evidence, is_read
                 continue
@@ -135,7 +135,20 @@ class Offering:
             if evidence > (_HOPELESS if candidate.sure >= HINTED or not is_read else _HOPELESS / 2):
                 yield candidate, evidence, is_read
 
-    def labelled(self, quantity: Quantity, _: Assignment | None = None) -> list[Offer]:
+    def labelled(self, quantity: Quantity, start: Assignment | None = None) -> list[Offer]:
+        """The best of them, and where there are many, the nearest to the range taken last."""
+        most = _MOST_LABELLED * (1 if self.scope.size > 1 else 2)
+        most *= 2 if quantity.keys.reading else 1
+        every = self._every_labelled(quantity)
+        if len(every) <= most or not start or not start.anchor:
+            return every[:most]
+        key = (quantity.id, start.anchor)
+        if key not in self._nearest:
+            layout = self.evidence.closeness_in_layout
+            self._nearest[key] = nlargest(most, every, key=lambda o: o[1] + layout(o[0].range, start))
+        return self._nearest[key]
+
+    def _every_labelled(self, quantity: Quantity) -> list[Offer]:
         id = quantity.id
         if id not in self._labelled:
             ranges = [
@@ -149,8 +162,7 @@ class Offering:
                     for candidate, evidence, _ in self.offers_of(other.range, quantity, True)
                     if (candidate.unit, candidate.factor) == (other.unit, other.factor)
                 ]
-            most = _MOST_LABELLED * (1 if self.scope.size > 1 else 2)
-            self._labelled[id] = _best(offers, most * (2 if quantity.keys.reading else 1))
+            self._labelled[id] = _best(offers, _MOST_KEPT)
         return self._labelled[id]
 
     def read_by(self, result: Quantity, one: Range, start: Assignment) -> Offers:
@@ -194,9 +206,9 @@ class Offering:
                     for o in named
                     if any(math.isclose(o[0].typical, r[0].typical) for r in suiting)
                 ]
-                self._read[key] = (
-                    read + (typed_again if suiting else named)[:2] if is_hidden else read
-                )
+                is_needed = quantity.keys.reading or (quantity.is_given and not quantity.default)
+                unread = typed_again if suiting or not is_needed else named
+                self._read[key] = read + unread[:2] if is_hidden else read
             return self._read[key]
 
         return offers
@@ -209,7 +221,7 @@ class Offering:
             is_looked_up = quantity.keys.tabulated and not quantity.accept
             is_constant = self.scope.size > 1 and quantity.id not in self.section.per_point
             if is_fixed or is_looked_up or is_constant:
-                return self.labelled(quantity)[: 1 + (self.scope.size == 1)]
+                return self.labelled(quantity, assignment)[: 1 + (self.scope.size == 1)]
             unlabelled = [
                 offer
                 for one in table

@@ -14,6 +14,7 @@ from grader.rubric.model import Quantity, Rubric, Section
 
 _NUDGE = 1e-4
 _SAME_EXPONENT = 0.05
+_OTHER_BRANCH = 1.1
 _SAMPLES = (0.4, 0.6)
 """Where in their ranges, on a logarithmic scale, inputs are put to see how results go with them."""
 
@@ -121,8 +122,18 @@ class Relations:
                 moved = Chain(self.section, {**given, name: nudged})[result][0]
                 ratio = moved / (base[result][0] or math.nan)
                 found.append(math.log(ratio, 1 + _NUDGE) if ratio > 0 else math.nan)
+            if self._branches(result, name):
+                found[-1] *= _OTHER_BRANCH
             self._exponents[result, name] = tuple(found)
         return self._exponents[result, name]
+
+    def _branches(self, result: str, name: str) -> bool:
+        """Whether a step between the two has several formulas, each with its own exponents."""
+        steps = (self.section.quantities.get(id) for id in (result, *self.upstream[result]))
+        return any(
+            step and name in self.upstream[step.id] and any(c.when for c in step.choices)
+            for step in steps
+        )
 
     @cached_property
     def _typical(self) -> list[dict[str, Vector]]:

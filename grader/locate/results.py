@@ -101,7 +101,7 @@ class ResultOptions(Matching):
         elif self.size > 1 and not quantity.keys.lenient:
             typed = (one for one in self.ranges if one.is_typed)
             doubtful += [one for one in typed if not is_named_otherwise(self.candidates, one, quantity)]
-        explained = {self._range_of(one) for one in found if one.score > start.score}
+        explained = {self._range_of(one) for one in found if self._is_plain(one, start)}
         for one in dict.fromkeys((*self.named, *doubtful)):
             if one not in explained and self.scope.is_free(one, quantity, start):
                 found += self._not_following(
@@ -115,6 +115,17 @@ class ResultOptions(Matching):
             by_range[self._range_of(option)].append(option)
         varied = (option for options in by_range.values() for option in options[:_MOST_PER_RANGE])
         return nlargest(_MOST_OPTIONS, varied, key=lambda one: one.score)
+
+    def _is_plain(self, option: Assignment, start: Assignment) -> bool:
+        """Whether it follows with no need of a convention, or of a cell that it does not take."""
+        one = self._range_of(option)
+        inputs = (option.picks[id].candidate for id in option.picks.keys() - start.picks.keys())
+        return option.score > start.score and not any(
+            abs(new.factor) != 1
+            or (self.size == 1 and one.has_formulas and self.evidence.is_unread(new.range, one))
+            for new in inputs
+            if new.quantity is not self.quantity and not new.quantity.keys.tabulated
+        )
 
     def _without_steps(self, found: list[Assignment]) -> list[Assignment]:
         """A range from which the right value is computed is a step on the way, and no mistake."""

@@ -16,6 +16,7 @@ from grader.rubric.model import Quantity, Section
 
 _POINTS_PER_STEP = 40
 _MOSTLY = 0.7
+_WIDEST_SPAN = 30
 _EMPTY = Assignment()
 
 
@@ -38,8 +39,6 @@ class Scope:
     steps: frozenset[Range] = frozenset()
     """The ranges that go into the right results of other sections."""
     banned: frozenset[tuple[str, Range]] = frozenset()
-    banned_units: frozenset[tuple[str, str, float]] = frozenset()
-    """Each by its quantity, with its factor."""
     within: frozenset[Node] | None = None
     """If given, the only cells that may be results."""
 
@@ -150,9 +149,14 @@ class Scope:
     def _may_stand_alone(self, one: Range, quantity: Quantity) -> bool:
         upstream = relations(self.candidates.rubric, self.section).upstream[quantity.id]
         is_summary = self.size > 1 and not upstream.isdisjoint(self.section.per_point)
-        if len(one.nodes) > 1 or (is_summary and one.first.aggregates):
-            return True
         inventory = self.candidates.inventory
+        if len(one.nodes) > 1:
+            return True
+        lines = inventory.holding.get(one.first, ())
+        if is_summary and any(_is_a_point_of(line, one.first, self.size) for line in lines):
+            return False
+        if is_summary and one.first.aggregates:
+            return True
         heading = inventory.headings[one]
         is_in_a_column = self.size > 1 and (
             heading.is_distant or heading.length >= max(self.size, 4)
@@ -180,3 +184,11 @@ class Scope:
             barred = self.taken if is_listed and not is_required else self.taken_alone
             return not quantity.is_result or one.first not in barred
         return 4 * len(one.members & self.taken) < len(one.members)
+
+
+def _is_a_point_of(line: Range, node: Node, size: int) -> bool:
+    """Whether it is one of a whole line's numbers, which are all of a kind and a size."""
+    sizes = [abs(x) for x in line.filled]
+    is_whole = size > 4 and len(line.alike) == len(line.nodes) == size and line.is_even
+    is_one_quantity = max(sizes) < _WIDEST_SPAN * min(sizes) and len({x > 0 for x in line.filled}) == 1
+    return is_whole and is_one_quantity and node in line.alike

@@ -45,11 +45,13 @@ class Search(Appraisal):
             if not quantity.is_result and not quantity.is_uncertainty:
                 found = (new for old in beam for new in self._labelled(quantity, old))
                 beam = self._pruned(found, quantity, _WIDTH)
-        solutions = [solution for one in beam if (solution := self._solution(one))]
+        solutions = [solution for one in beam if (solution := self.solution(one))]
         return max(solutions, key=self._merit, default=None)
 
     def completed(self, outline: Solution) -> Solution:
         """With its comparisons, fits and uncertainties."""
+        if not self.supply.relations.afterthoughts:
+            return outline
         beam = [outline.assignment]
         self._done.update(self.section.quantities.keys())
         self._done.difference_update(q.id for q in self.supply.relations.afterthoughts)
@@ -58,7 +60,7 @@ class Search(Appraisal):
                 beam = self._step(beam, quantity, _NARROW_WIDTH) or beam
         except Exhausted:
             return outline
-        found = self._solution(with_spreads_from_formulas(self.supply, beam[0]))
+        found = self.solution(with_spreads_from_formulas(self.supply, beam[0]))
         return replace(found, outline=outline) if found else outline
 
     def _step(self, beam: list[Assignment], quantity: Quantity, width: int) -> list[Assignment]:
@@ -124,7 +126,7 @@ class Search(Appraisal):
             return
         offers = [
             o
-            for o in self.supply.labelled(quantity)
+            for o in self.supply.labelled(quantity, start)
             if self.scope.is_free(o[0].range, quantity, start)
         ]
         if self.section.keys.variants:

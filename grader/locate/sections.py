@@ -99,7 +99,7 @@ class Sharing:
             if not any(map(_is_convincing, rivals)):
                 rivals = self._best_of_each(tried, None)
             if not rivals:
-                return
+                break
             section = max(rivals, key=lambda one: (_is_convincing(one), one.worth)).scope.section
             winner = self._solve(section, tried.pop(section), None)
             assert winner
@@ -108,13 +108,24 @@ class Sharing:
                 winner, [r for r in rivals if r.scope.section is not section]
             )
             cases = with_variants(winner) if section.keys.variants else [winner]
-            self._record(section, list(map(completed, cases)))
+            self._record(section, cases)
             for other, by_size in tried.items():
                 tried[other] = {
                     size: solution
                     for size, solution in by_size.items()
                     if (not self._is_outdated(solution) if solution else not other.is_linked)
                 }
+        for section in [self.inventory.rubric.sections[id] for id in self.found]:
+            if section in sections:
+                self._record(section, list(map(self._completed, self.found[section.id])))
+
+    def _completed(self, outline: Solution) -> Solution:
+        """What it adds has weaker evidence than any result of its rivals, so those come first."""
+        scope = outline.scope
+        cases = (case for found in self.found.values() for case in found)
+        others = (case.assignment.used for case in cases if case.scope.section is not scope.section)
+        taken = (self.taken & frozenset[Node]().union(*others)) - outline.assignment.used
+        return Search(replace(scope, taken=scope.taken | taken)).completed(outline)
 
     def _best_of_each(
         self, tried: dict[Section, dict[int, Solution | None]], most_sizes: int | None

@@ -37,9 +37,10 @@ def likely_sizes(own: Candidates, spent: set[Node], twins: set[int]) -> list[int
     ]
     short = [n for n in found if n <= LONG_TABLE or any(own.labelled(id, n) for id in results)]
     found = short if max(short, default=0) > 2 else found
+    first = 1 if counts[1] >= _PLAINLY else None
     return sorted(
         found,
-        key=lambda n: (n not in twins, n < 3 and counts[1] < _PLAINLY, -counts[n] * min(n, _USUAL_POINTS) ** 0.5, -n),
+        key=lambda n: (n not in twins, n != first, n < 3, -counts[n] * min(n, _USUAL_POINTS) ** 0.5, -n),
     )
 
 
@@ -57,6 +58,7 @@ def _signs_of_one_point(own: Candidates, spent: set[Node]) -> float:
         for size in inventory.by_size
         for id in (required if size > 2 else ())
         for one in own.labelled(id, size)
+        if not headings[one].is_distant
     )
     if any(one.is_even and one.varies and one.is_uniform and len(one.filled) > 2 for one in lines):
         return is_named
@@ -68,4 +70,4 @@ def _signs_of_one_point(own: Candidates, spent: set[Node]) -> float:
     ]
     results = sum(any(headings[one].is_direct for one in own.labelled(id, 1)) for id in required)
     is_likely = len(lone) >= _PLAINLY or (is_named and results > 1)
-    return max(2 * len(lone), 2 * _PLAINLY) if is_likely else is_named
+    return _PLAINLY if is_likely else is_named

@@ -108,7 +108,7 @@ class Appraisal:
         self.required = scope.candidates.rubric.required[self.section.id]
         self.condition = parse(self.section.keys.looks_like or "1")
 
-    def _solution(self, assignment: Assignment) -> Solution | None:
+    def solution(self, assignment: Assignment) -> Solution | None:
         sources = self._sources(assignment)
         chain = self._from_readings(assignment, sources)
         likeness, worth = self._likeness(chain), assignment.score

@@ -16,7 +16,7 @@ from grader.rubric.chain import Chain
 from grader.rubric.model import Quantity
 
 _NUDGE = 1e-6
-_SAME_SHARE = 0.004
+_SAME_SHARE = 2e-4
 _LEAST_SHARE = 1e-5
 
 
@@ -48,12 +48,14 @@ def _taken_by(
     supply: Supply, result: Pick, spread: Quantity, assignment: Assignment
 ) -> Candidate | None:
     one = result.candidate.range
-    weight = _sensitivity(supply, result, spread, assignment) / (
-        at(assignment.values[result.candidate.quantity.id].vector, one.pivot) or math.nan
-    )
+    quantity = result.candidate.quantity
+    base = supply.value_of(quantity.keys.uncertainty_of[0], assignment)
+    own = assignment.values[quantity.id]
+    relative = at(own.vector, one.pivot) / (at(base.vector, one.pivot) or math.nan)
+    weight = _sensitivity(supply, result, spread, assignment) / (relative or math.nan)
     found = []
     for other, share in supply.evidence.inputs_of(one).items():
-        if not _LEAST_SHARE < share < 1 or not _may_be_taken(supply, other, spread, assignment):
+        if not _LEAST_SHARE < share < 1 - _LEAST_SHARE or not _may_be_taken(supply, other, spread, assignment):
             continue
         for candidate in supply.candidates.of(other, spread):
             term = weight * at(candidate.values, one.pivot)
@@ -81,7 +83,7 @@ def _may_be_taken(supply: Supply, one: Range, spread: Quantity, assignment: Assi
 
 
 def _sensitivity(supply: Supply, result: Pick, spread: Quantity, assignment: Assignment) -> float:
-    """|∂y/∂x| at the result's pivot, in quadrature over the readings that share the uncertainty."""
+    """|∂ ln y / ∂x| at the result's pivot, in quadrature over the readings that share the uncertainty."""
     picks, point = assignment.picks, result.candidate.range.pivot
     given = supply.candidates.fixed | {
         id: value.vector
@@ -94,7 +96,7 @@ def _sensitivity(supply: Supply, result: Pick, spread: Quantity, assignment: Ass
         if name in supply.section.quantities and known(chain[name]):
             nudged: Vector = [x * (1 + _NUDGE) for x in chain[name]]
             moved = Chain(supply.section, given | {name: nudged})[base]
-            change = at(moved, point) - at(chain[base], point)
+            change = at(moved, point) / (at(chain[base], point) or math.nan) - 1
             slopes.append(change / (_NUDGE * at(chain[name], point) or math.nan))
     return math.hypot(*slopes)
 

@@ -59,7 +59,7 @@ class UncertaintyOptions:
     def ranked(self) -> list[tuple[float, Pick, Vector]]:
         found = []
         for one in self._ranges():
-            if not one.filled or is_named_otherwise(self.candidates, one, self.quantity):
+            if not one.filled or one.repeats or is_named_otherwise(self.candidates, one, self.quantity):
                 continue
             if self.scope.is_free(one, self.quantity, self.start):
                 weighed = [self._weighed(candidate) for candidate in self._in_likely_units(one)]
@@ -332,5 +332,9 @@ class UncertaintyOptions:
             gap = abs(math.sqrt(abs(sum(a * b for a, b in zip(row, weights, strict=True)))) - 1)
             if not gap <= _LAW_TOLERANCE + min(steps[point] / values[point], _BEND_SLACK * 2):
                 return 0.0
+        shares = (max(row[k] * weight for row in rows) for k, weight in enumerate(weights))
+        constant, *varying = (share > _BEND_SLACK for share in shares)
+        if not constant and sum(varying) < 2:
+            return 0.0  # just a power of a reading
         is_bent = max(squares) > (1 + _BEND_SLACK) * min(squares)
         return FORMULA["bent_exponents"] * (3 if is_bent else 1) / 4

@@ -117,7 +117,8 @@ def _around(scope: Scope, result: Range) -> frozenset[Node]:
         nodes = (one.first for one in singles)
         return frozenset(n for n in nodes if n.place[:2] == place[:2] or n.place[::2] == place[::2])
     fed = [one for one in singles if result in inputs_of(one)]
-    return frozenset(step.first for one in (result, *fed) for step in (one, *inputs_of(one)))
+    steps = (step for one in (result, *fed) for step in (one, *inputs_of(one)))
+    return frozenset(step.first for step in steps if len(step.nodes) == 1)
 
 
 def _is_a_variant(case: Solution, first: Solution) -> bool:

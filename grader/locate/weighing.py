@@ -74,6 +74,8 @@ class Weighing:
                 gain += FORMULA["unread"] * any(
                     self.evidence.is_unread(p.candidate.range, one) for p in new
                 )
+                steps = (other for other in value.shown if other.has_formulas)
+                gain += FORMULA["unread"] * any(self.evidence.takes_its_twin(one, s) for s in steps)
             gain += LAYOUT["away_from_its_results"] * self.evidence.is_away(one, assignment)
         else:
             gain += self._doubtful_gain(assignment, candidate, fit, value, share)
