@@ -76,20 +76,39 @@ class Judge:
             2, (self.size - 1) / 2
         ):
             self._charge(nearest, Cause("wrong-value"))
-        elif not whole:
-            self._judge_without_inputs(self._tried(whole=False))
-        elif not self._accept_other_inputs(whole):
-            if all(map(self._is_beyond_doubt, whole[0].terms)):
-                self._charge(whole[0], Cause("wrong-value"))
-            else:
-                self._leave_unchecked()
+            return
+        tried = whole or self._tried(whole=False)
+        if self._accept_other_inputs(tried):
+            return
+        if found := self._diagnosis_by_shape(self._with_open_inputs(tried)):
+            self._charge(*found)
+        elif whole and all(map(self._is_beyond_doubt, whole[0].terms)):
+            self._charge(whole[0], Cause("wrong-value"))
+        else:
+            self.node.own, self.node.unchecked = self.entry.values, True
+            self.node.verdicts = ["ok" if x == x else "missing" for x in self.entry.values]
+
+    def _is_settled(self, source: Node) -> bool:
+        """Whether a formula or an earlier column has shown which value the student takes."""
+        return bool(source.assumed) or source.is_used or source.id in self.sheet.part.traced
+
+    def _with_open_inputs(self, candidates: list[Way]) -> list[Way]:
+        """Without the stated uncertainties that the student may not have used."""
+
+        def opened(term: Term) -> Term:
+            source = term.uncertainty
+            is_open = is_stated(self.sheet, source) and not self._is_settled(source)
+            return replace(term, spread=None) if is_open and source.quantity.range else term
+
+        return [replace(way, terms=tuple(map(opened, way.terms))) for way in candidates]
 
     def _is_beyond_doubt(self, term: Term) -> bool:
         """Whether its uncertainty is the one that the student has used."""
         source = term.uncertainty
         if not source.entry or not is_stated(self.sheet, source):
             return True
-        return source.entry.sure >= PLAIN or source.id in self.sheet.part.traced
+        is_read = source.id in self.sheet.part.traced and source.entry.sure >= SURE
+        return source.entry.sure >= PLAIN or is_read or source.is_used
 
     def _tried(self, whole: bool) -> list[Way]:
         """The ways for which all inputs are stated, or those for which some are not."""
@@ -161,7 +180,7 @@ class Judge:
                     return True
         return False
 
-    def _judge_without_inputs(self, candidates: list[Way]) -> None:
+    def _diagnosis_by_shape(self, candidates: list[Way]) -> tuple[Way, Cause] | None:
         """With no inputs stated, only the shape of the column can show a mistake."""
         for way in candidates[:6]:
             slips = [(LINEAR_SUM, way, 1), (RELATIVE, replace(way, base=[1.0]), 2)]
@@ -171,14 +190,8 @@ class Judge:
                 if fit and self.size > 4 and not self._misses(*fit, floor=0.001):
                     pairs = zip(way.terms, fit[0].terms, strict=True)
                     terms = tuple(replace(term, spread=used.spread) for term, used in pairs)
-                    self._charge(replace(way, terms=terms), cause)
-                    return
-        if not self._accept_other_inputs(candidates):
-            self._leave_unchecked()
-
-    def _leave_unchecked(self) -> None:
-        self.node.own, self.node.unchecked = self.entry.values, True
-        self.node.verdicts = ["ok" if x == x else "missing" for x in self.entry.values]
+                    return replace(way, terms=terms), cause
+        return None
 
     def _accept_other_inputs(self, candidates: list[Way]) -> bool:
         """The law is applied rightly, but to a plausible input other than the one stated."""
@@ -188,7 +201,7 @@ class Judge:
                     t.uncertainty
                     for t in way.terms
                     if is_stated(self.sheet, t.uncertainty) and t.uncertainty.quantity.range
-                    if t.spread and not t.uncertainty.assumed
+                    if t.spread and not self._is_settled(t.uncertainty)
                 )
             )
             for free, extra in (
@@ -282,7 +295,7 @@ class Judge:
                 and not source.quantity.formula
                 and not wrong
             ):
-                source.right = term.spread
+                source.right, source.is_used = term.spread, True
                 source.assumed = term.spread if not source.entry else None
                 source.entry = next(
                     (

@@ -59,6 +59,8 @@ class Node:
     """For one that the file does not show: the value that later steps reveal."""
     confirmed: bool = False
     """A later step agrees with its right value."""
+    is_used: bool = False
+    """For the uncertainty of a reading: one that is propagated from it is right."""
     unchecked: bool = False
     remark: Message | None = None
     spread: Vector = field(default_factory=lambda: [NAN])

@@ -30,6 +30,8 @@ class Node:
     """It draws, at any remove, on a whole block of cells."""
     element: tuple[int, int] = (0, 0)
     """Which element of an array formula's result it shows."""
+    takes_an_empty_cell: bool = False
+    """One that is in neither its own row nor its own column, as when a reference has slid."""
 
     @property
     def number(self) -> float:

@@ -16,6 +16,7 @@ _REPEATS_AGREE = 0.15
 _SAME_NUMBER = 0.004
 _SUMMARY = 0.0007
 _MOST_RANGES = 250
+_MOST_READINGS = 6
 
 
 @dataclass(eq=False)
@@ -24,6 +25,8 @@ class Table:
     ranges: list[Range]
     skipped: Frame = ()
     """Rows at its ends that are no points: a zero reading, a sum or a mean."""
+    is_in_doubt: bool = False
+    """The zeros in those rows may be another table's, in the same rows or columns."""
 
 
 def table_at(graph: Graph, frame: Frame, positions: list[Position], is_whole: bool) -> Table:
@@ -44,7 +47,17 @@ def table_at(graph: Graph, frame: Frame, positions: list[Position], is_whole: bo
     }
     whole = [one for one in ranges.values() if _is_filled(one.nodes)][:_MOST_RANGES]
     skipped = tuple(place for place in frame if place not in set(kept))
-    return Table(kept, [*whole, *_means(ranges)], skipped)
+    left_out = set(range(len(frame))) - set(points)
+    is_in_doubt = any(_is_partly_zero(full, point) for point in left_out)
+    return Table(kept, [*whole, *_means(ranges)], skipped, is_in_doubt)
+
+
+def _is_partly_zero(lines: list[tuple[Node | None, ...]], point: int) -> bool:
+    nodes = [node for line in lines if (node := line[point])]
+    others = sum(abs(node.number) > 0 for node in nodes)
+    is_computed = sum(abs(node.number) > 0 and not node.is_typed for node in nodes) > 1
+    has_errors = any(math.isnan(node.number) for node in nodes)
+    return not has_errors and others < len(nodes) and (is_computed or others > _MOST_READINGS)
 
 
 def _is_filled(nodes: tuple[Node | None, ...]) -> bool:

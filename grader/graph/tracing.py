@@ -82,6 +82,9 @@ class Graph:
         if sheet is None:
             return math.nan
         if (written.top, written.left) == (written.bottom, written.right):
+            is_aside = written.top != node.place[1] and written.left != node.place[2]
+            if is_aside and (written.top, written.left) not in self._cells[sheet]:
+                node.takes_an_empty_cell = True
             return self.node((sheet, written.top, written.left)) or 0.0
         if written not in self._blocks:
             self._blocks[written] = self._block(sheet, written)

@@ -1,5 +1,6 @@
 """What the labels of a workbook say about a given cell, or line of cells."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -86,9 +87,12 @@ class Headings:
         if scalar.caption.sections & self.vocabulary.calculations and len(run.cells) > _LONGEST_LIST:
             # A calculation may be one more row of a table, under the headers of its series.
             return Heading((scalar.meaning,), scalar.units_nearby, sections, False, False)
-        count = len({run.cells[position].number for position in run.pieces()[0]})
+        piece = run.pieces()[0]
+        if len(piece) > 3 and not any(run.cells[position].number for position in piece[1:]):
+            piece = piece[:1]  # zeros stand for empty cells
+        count = len({run.cells[position].number for position in piece})
         is_direct = run.place(run.first) == scalar.place
-        is_long = len(run.pieces()[0]) > _LONGEST_LIST and count > 2
+        is_long = len(piece) > _LONGEST_LIST and count > 2
         is_distant = is_long or (count > 1 and self._is_looked_up(run))
         return Heading(
             (scalar.meaning,),
@@ -96,7 +100,7 @@ class Headings:
             sections,
             is_distant,
             is_direct,
-            len(run.pieces()[0]),
+            len(piece),
         )
 
     def _is_looked_up(self, run: Run) -> bool:
@@ -128,6 +132,10 @@ class Headings:
             own, caption = caption, own
         if own is None:
             return Heading()
+        first = self.of_cell(places[0])
+        is_interleaved = len(places) > 1 and math.dist(places[0][1:], places[1][1:]) > 1 and len(own.cells) > len(places)
+        if is_interleaved and any("±" in one.text for one in first.meanings):
+            return Heading(first.meanings, first.units, first.sections)
         meaning = own.meaning
         if caption and caption.meaning.bare_uncertainty:
             meaning = as_uncertainty(own.texts[:2], self.vocabulary, only=True)

@@ -141,4 +141,5 @@ def is_unit_factor(ratio: float, decades: float = _NEARLY_A_POWER) -> bool:
 
 def is_simple_factor(ratio: float) -> bool:
     """As from a unit, a radius for a diameter, or a half left out."""
-    return any(is_unit_factor(ratio * 2**power, _NEARLY_A_POWER / 4) for power in range(-5, 6))
+    factors = (3, 1 / 3, *(2.0**power for power in range(-5, 6)))
+    return any(is_unit_factor(ratio * factor, _NEARLY_A_POWER / 4) for factor in factors)

@@ -18,7 +18,8 @@ from grader.rubric.model import Quantity
 from grader.sheets.addresses import ranges
 
 _WEAK_SIGN, _FAIR_SIGN = 0.0, 2.0
-_NEAR = 0.6
+_MOST = 0.55
+_NEAR, _AKIN = 0.6, -0.5
 
 
 def unproven(solution: Solution) -> dict[str, Question]:
@@ -162,6 +163,9 @@ def _lookalikes(solution: Solution, quantity: Quantity) -> Iterator[Range]:
         return
     value = supply.value_of(quantity.id, assignment)
     size = scope.size_of(quantity)
+    is_a_sum = supply.relations.is_a_sum(quantity)
+    right = (p.candidate.range for p in solution.picks.values() if p.fit == Fit.EXACT)
+    steps = {step for one in right for step in scope.evidence.inputs_of(one)}
     for one in inventory.by_size[size]:
         if one.first.is_inner or not one.filled or len(value.vector) not in (1, size):
             continue
@@ -171,7 +175,7 @@ def _lookalikes(solution: Solution, quantity: Quantity) -> Iterator[Range]:
         ):
             continue
         for candidate in scope.candidates.of(one, quantity):
-            if candidate.evidence < -1:
+            if candidate.evidence < -1 and not (share and share > _MOST):
                 continue
             is_near = known(value.vector) and closeness(candidate.values, value.vector) > _NEAR
             is_shaped = size > 1 and is_proportional(one, value)
@@ -179,7 +183,9 @@ def _lookalikes(solution: Solution, quantity: Quantity) -> Iterator[Range]:
             is_placed = (
                 size > 1 or share or inventory.apart(one, assignment.anchor or one) is not None
             )
-            if is_named or is_shaped or (is_near and is_placed):
+            is_akin = closeness(candidate.values, value.vector) > _AKIN or is_a_sum
+            is_made_so = bool(share) and is_akin and one not in steps and size == scope.size
+            if is_named or is_shaped or (is_near and is_placed) or is_made_so:
                 yield one
 
 

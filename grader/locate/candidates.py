@@ -110,6 +110,14 @@ class Candidates(Naming):
         """How far the numbers that a later step took may lie from those shown."""
         return self.steps(candidate) if candidate.range.rounding > _NEGLIGIBLE else None
 
+    def deviates(self, candidate: Candidate) -> bool:
+        """Whether it is a constant that the lab fixes, with another value."""
+        quantity = candidate.quantity
+        wanted = self.fixed.get(quantity.id, [quantity.value])[0]
+        if not wanted or quantity.accept or quantity.keys.tabulated:
+            return False
+        return abs(candidate.typical / wanted - 1) > _SAME_VALUE
+
     def without_map(self) -> "Candidates":
         found = copy(self)
         found.mapped = {id: one for id, one in self.mapped.items() if id not in self.section.own}

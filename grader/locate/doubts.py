@@ -11,7 +11,7 @@ from grader.locate.sections import Sharing
 from grader.locate.solutions import Solution
 from grader.messages import Message
 from grader.rubric.model import Section
-from grader.sheets.addresses import address
+from grader.sheets.addresses import address, ranges
 
 _SAME_READING = 0.015
 _FEWEST_SIGNS = 3
@@ -25,6 +25,8 @@ def doubts(sharing: Sharing) -> Iterator[Doubt]:
             yield from _unread_section(sharing, section)
         elif section.is_series:
             yield from _unread_readings(sharing, sharing.found[section.id][0])
+            yield from _unread_points(sharing, sharing.found[section.id][0])
+            yield from _slid_readings(sharing.found[section.id][0])
 
 
 def _another_rig(sharing: Sharing) -> Iterator[Doubt]:
@@ -85,6 +87,36 @@ def _unread_readings(sharing: Sharing, solution: Solution) -> Iterator[Doubt]:
             shared = pick.candidate.range
             if beside and not any(_is_same_reading(one, shared) for one in beside):
                 yield Doubt(section.id, "", Message("review.unlinked", section=section.keys.name))
+
+
+def _unread_points(sharing: Sharing, solution: Solution) -> Iterator[Doubt]:
+    """A row after the last point, with all the same readings and results, that no series has."""
+    inventory, section = sharing.inventory, solution.scope.section
+    wanted = solution.sources | inventory.rubric.required[section.id]
+    picks = [pick for id, pick in solution.picks.items() if id in wanted]
+    lines = [pick.candidate.range for pick in picks if pick.candidate.range.varies]
+    further = [inventory.node_after(one) for one in lines if inventory.runs_on(one)]
+    cells = [node for node in further if node and node.number and node not in sharing.taken]
+    if len(cells) == len(lines) > 2 and not solution.scope.candidates.mapped:
+        place = address(cells[0].place)
+        yield Doubt(section.id, "", Message("review.further-point", section=section.keys.name, cell=place))
+
+
+def _slid_readings(solution: Solution) -> Iterator[Doubt]:
+    """A reading that is worked out in the sheet may already be wrong, and no rubric can tell."""
+    exponents = solution.scope.candidates.inventory.exponents
+    for id in sorted(solution.sources):
+        candidate = solution.picks[id].candidate
+        points = [node for node in candidate.range.nodes if node and not node.is_typed]
+        steps = [(node, *exponents.of(node)) for node in points]
+        slid = [next((s for s in own if s.takes_an_empty_cell), None) for own in steps]
+        if any(slid) and not all(slid):
+            message = Message(
+                "review.empty-cell",
+                symbol=candidate.quantity.symbol,
+                cells=ranges(dict.fromkeys(node.place for node in slid if node)),
+            )
+            yield Doubt(solution.scope.section.id, id, message)
 
 
 def _is_same_reading(first: Range, second: Range) -> bool:

@@ -35,6 +35,9 @@ class Evidence:
         inventory, size = self.inventory, len(one.nodes)
         points = (one.pivot, one.second_pivot)
         here, there = (inventory.exponents.of(one.at(point)[0]) for point in points)
+        # A reference may have slid, or been fixed, on the way to the last point.
+        neighbour = one.pivot + 1 if one.pivot + 1 < size and one.nodes[one.pivot + 1] else 0
+        beside = inventory.exponents.of(one.at(neighbour)[0]) if neighbour else {}
         found: dict[Range, float] = defaultdict(float)
         for node, exponent in here.items():
             if node.original is not node:
@@ -46,13 +49,24 @@ class Evidence:
                     for line in lines
                     if len(line.nodes) == size
                     and node in line.at(points[0])
-                    and any(other in there for other in line.at(points[1]))
+                    and (
+                        any(other in there for other in line.at(points[1]))
+                        or (neighbour and any(other in beside for other in line.at(neighbour)))
+                    )
                 ]
             for line in lines:
                 found[line] += exponent
             if node in there or (node.is_inner and not lines):
                 found[inventory.single(node)] += exponent
         return dict(found)
+
+    def count_of_readings(self, one: Range) -> int:
+        """Of the typed lines that it is computed from. Repeats count as one."""
+        inputs = self.inputs_of(one) if len(one.nodes) > 1 else {}
+        lines = [other for other in inputs if other.is_typed and other.varies]
+        repeated = {node for other in lines if other.repeats for node in other.members}
+        places = {other.first.place for other in lines if other.first not in repeated}
+        return len(places) + bool(repeated)
 
     def share_used(self, one: Range, inputs: Iterable[Range]) -> float | None:
         """How many of these its formula takes. None where formulas cannot show it."""
@@ -80,7 +94,7 @@ class Evidence:
         own = self.inputs_of(one)
         return any(
             pick.candidate.range in own
-            and id not in upstream
+            and not (id in upstream or pick.candidate.quantity.keys.shared)
             and (len(pick.candidate.range.nodes) > 1 or pick.candidate.quantity.is_result)
             for id, pick in assignment.picks.items()
         )
@@ -90,8 +104,10 @@ class Evidence:
         if one.first not in self.inventory.fed:
             return False
         own = [p.candidate.range for p in assignment.picks.values() if p.candidate.range.varies]
-        users = (self.inputs_of(other) for other in self.inventory.by_size[len(one.nodes)])
-        return not any(one in inputs and any(r in inputs for r in own) for inputs in users)
+        every = (self.inputs_of(other) for other in self.inventory.by_size[len(one.nodes)])
+        users = [inputs for inputs in every if one in inputs]
+        is_listed = not one.is_even or not one.is_uniform
+        return (bool(users) or is_listed) and not any(r in inputs for inputs in users for r in own)
 
     def is_unread(self, given: Range, one: Range) -> bool:
         """Whether its formula takes neither that cell nor the same number typed again."""
@@ -116,6 +132,8 @@ class Evidence:
         if not (one.has_formulas and model.has_formulas):
             return False
         own, wanted = self.inputs_of(one), self.inputs_of(model)
+        if one.first.tree == model.first.tree and len(one.first.sources) > 2:
+            return True
         if one.first.lineage == model.first.lineage:
             return True
         cells = [other for other in wanted if other.is_typed and not other.first.is_inner]

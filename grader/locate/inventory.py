@@ -12,7 +12,7 @@ from grader.graph.copies import is_copy
 from grader.graph.exponents import ExponentTable
 from grader.graph.frames import alike, captioned_parts, even_pieces, formula_frames, pattern_of
 from grader.graph.logs import MOST_POINTS, without_logs
-from grader.graph.nodes import Node
+from grader.graph.nodes import Block, Node
 from grader.graph.ranges import Frame, Range
 from grader.graph.tables import Table, operand_ranges, reordering, table_at
 from grader.graph.tracing import Graph
@@ -28,6 +28,7 @@ from grader.units import readings
 LONG_TABLE = 60
 _MOST_TABLES, _MOST_LONG_TABLES = 24, 3
 _WIDEST_SPAN = 3000
+_MOST_OPERANDS = 12
 _SAME_MEAN = 0.01
 _MINUTE, _SECOND = readings("min")[0], readings("s")[0]
 
@@ -96,7 +97,7 @@ class Inventory:
         headed = (
             (one, self._heading(one))
             for one in table.ranges
-            if one.filled and not self._mixes_quantities(one)
+            if one.filled and not _is_padded(one) and not self._mixes_quantities(one)
         )
         added = [self.add(*pair) for pair in headed if not _numbers_the_points(*pair)]
         for minutes, seconds in pairwise(added):
@@ -121,6 +122,8 @@ class Inventory:
         return 2 * max(lines.values(), default=0) > len(one.nodes)
 
     def _mixes_quantities(self, mean: Range) -> bool:
+        if not mean.repeats or frozenset(mean.at(0)) in self._blocks:
+            return False
         meanings = (self._heading(one).best_for("") for one in mean.repeats)
         return len({meaning.likeliest for meaning in meanings if meaning.best >= SURE}) > 1
 
@@ -192,6 +195,8 @@ class Inventory:
             if points := next(filter(None, (reordering(table, t) for t in models)), None):
                 table = self.table_of(tuple(table.frame[point] for point in points))
             tables.append(table)
+            if table.is_in_doubt:
+                tables.append(self.table_of(frame, is_whole=True))
         return tables
 
     def _is_line(self, frame: Frame) -> bool:
@@ -236,6 +241,14 @@ class Inventory:
         }
 
     @cached_property
+    def _blocks(self) -> set[frozenset[Node]]:
+        """The sets of cells that a formula takes as a whole."""
+        steps = (step for node in self.nodes for step in (node, *node.sources[:_MOST_OPERANDS]))
+        operands = (operand for step in steps if step.aggregates for operand in step.operands)
+        blocks = {operand for operand in operands if isinstance(operand, Block)}
+        return {frozenset(block.members) for block in blocks if len(block.members) < LONG_TABLE}
+
+    @cached_property
     def twinned(self) -> set[Range]:
         """The typed ranges that stand in the workbook twice."""
         pairs = (pair for pair in self.copies.items() if pair[0].is_typed)
@@ -277,14 +290,17 @@ class Inventory:
             if line.is_even or one.first is not line.nodes[-1]
         )
 
+    def node_after(self, one: Range) -> Node | None:
+        """Of an evenly spaced range: what stands one step beyond its last point."""
+        before, (sheet, row, column) = (node.place for node in one.nodes[-2:] if node)
+        return self.graph.node((sheet, 2 * row - before[1], 2 * column - before[2]))
+
     def runs_on(self, one: Range) -> bool:
         """Whether its line goes on, past its last point, with more numbers of the same kind."""
         if len(one.nodes) < 3 or not one.is_even or one.repeats or one.first.is_inner:
             return False
-        before, last = (node for node in one.nodes[-2:] if node)
-        sheet, row, column = last.place
-        after = self.graph.node((sheet, 2 * row - before.place[1], 2 * column - before.place[2]))
-        if not after or after.tree != last.tree or not one.varies:
+        after = self.node_after(one)
+        if not after or after.tree != one.at(-1)[0].tree or not one.varies:
             return False
         mean = sum(one.filled) / len(one.filled)
         sums = (mean, mean * len(one.filled))
@@ -301,6 +317,11 @@ def _numbers_the_points(one: Range, heading: Heading) -> bool:
     is_named = any(m.best >= SURE and not m.words & INDEX for m in heading.meanings)
     steps = {b - a for a, b in pairwise(one.filled)}
     return len(one.filled) > 2 and steps == {1} and one.filled[0] % 1 == 0 and not is_named
+
+
+def _is_padded(one: Range) -> bool:
+    """A lone number in a table that has zeros for its empty cells."""
+    return len(one.filled) > 3 and one.filled[0] != 0 and not any(one.filled[1:])
 
 
 def _original(node: Node | None) -> Node | None:

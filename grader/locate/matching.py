@@ -93,9 +93,23 @@ class Matching(Weighing):
             abs(value.vector[0] / (one.numbers[0] or NAN)), _IDENTICAL
         ):
             return False
+        if self.size == 1 and one.has_formulas and self._rests_on_a_stranger(one, assignment):
+            return False
         if any(own_digits) or self._is_superseded(one, assignment) or self._is_circular(one, value):
             return False
         return self.scope.is_free(one, self.quantity, assignment, True)
+
+    def _rests_on_a_stranger(self, one: Range, assignment: Assignment) -> bool:
+        """Whether it fits a cell that has no sure label, and that its formula does not take."""
+        return any(
+            id in self.upstream
+            and pick.fit == Fit.INPUT
+            and not (pick.is_followed or pick.is_traced or pick.candidate.quantity.keys.tabulated)
+            and pick.candidate.sure < SURE
+            and not pick.candidate.range.first.is_inner
+            and self.evidence.is_unread(pick.candidate.range, one)
+            for id, pick in assignment.picks.items()
+        )
 
     def _is_circular(self, one: Range, value: Value) -> bool:
         return any(
@@ -117,12 +131,15 @@ class Matching(Weighing):
             found += self._by_number[low:high]
         return dict.fromkeys(found)
 
-    def _usable(self, one: Range, predictions: list[Prediction]) -> list[Prediction]:
+    def _usable(
+        self, one: Range, start: Assignment, predictions: list[Prediction]
+    ) -> list[Prediction]:
         """Those that a range may be held against, the likeliest first."""
         found = [
             prediction
             for prediction in predictions
             if not prediction.value.is_slip
+            and not self._takes_an_odd_constant(prediction.assignment, start)
             and self.scope.is_free(one, self.quantity, prediction.assignment)
             and not self._is_superseded(one, prediction.assignment)
             and not self._is_circular(one, prediction.value)
@@ -130,6 +147,15 @@ class Matching(Weighing):
         closeness_in_layout = self.evidence.closeness_in_layout
         return sorted(
             found, key=lambda p: -p.assignment.score - closeness_in_layout(one, p.assignment)
+        )
+
+    def _takes_an_odd_constant(self, assignment: Assignment, start: Assignment) -> bool:
+        """Only a result that follows from it can show that the student took another value."""
+        new = (pick for id, pick in assignment.picks.items() if id not in start.picks)
+        return any(
+            self.candidates.deviates(pick.candidate)
+            and not (pick.candidate.sure >= SURE and pick.is_traced)
+            for pick in new
         )
 
     def _not_following(
@@ -173,7 +199,13 @@ class Matching(Weighing):
                 yield self.supply.with_input(start, candidate, evidence)
 
     def _is_an_input(self, candidate: Candidate) -> bool:
-        """A typed number that is the lab's value of one of the quantity's inputs."""
+        """By its label, or as a typed number that is the lab's value of one."""
+        meaning = candidate.meaning
+        is_a_step = self.quantity.id not in self._required and not self.is_mapped
+        if is_a_step and meaning.likeliest in self.upstream and meaning.best > candidate.sure:
+            other = self.scope.section.quantities.get(meaning.likeliest)
+            if other and not other.is_result and meaning.best >= HINTED:
+                return True
         if self.size > 1 or self.is_mapped or not candidate.range.is_typed:
             return False
         inputs = (self.scope.section.quantities.get(id) for id in self.quantity.inputs)

@@ -121,6 +121,8 @@ class Offering:
                 and quantity.admits(candidate.typical)
             ):
                 evidence -= LABEL["outweighed"] * min(candidate.evidence, 0.0)
+            if candidate.sure < SURE and self.candidates.deviates(candidate):
+                evidence = min(evidence, CLAIM["other_constant"])
             if one.first in self.scope.reusable:
                 evidence = min(evidence, CLAIM["reused"] + FORMULA["input_read"] * is_read)
             if (
@@ -132,6 +134,8 @@ class Offering:
                 evidence += CLAIM["constant_reading"]
             if not one.is_typed and not quantity.formula:
                 evidence += CLAIM["computed_reading"]
+            elif quantity.keys.reading and self.evidence.count_of_readings(one) > 1:
+                evidence += CLAIM["derived_reading"]
             if evidence > (_HOPELESS if candidate.sure >= HINTED or not is_read else _HOPELESS / 2):
                 yield candidate, evidence, is_read
 
@@ -177,11 +181,14 @@ class Offering:
             if key not in self._read:
                 expected = self.relations.exponents(result.id, quantity.id)
                 is_constant = quantity.id not in self.section.per_point
+                is_own = self.section.builds_on and not (is_constant or quantity.keys.shared)
                 suiting: list[Offer] = []
                 others: list[Offer] = []
                 for other, exponent in self.evidence.inputs_of(one).items():
                     if other.first.is_inner and other.first.place in explained:
                         continue  # it has its part in that result
+                    if is_own and (other in self.scope.steps or not self.scope.is_untaken(other, quantity)):
+                        continue  # it comes in by way of another section's result
                     is_suited = is_a_sum or suits(exponent, expected)
                     # A constant that is typed twice has a part of its exponent in each place.
                     is_retyped = other.first.is_inner and is_constant
@@ -197,6 +204,8 @@ class Offering:
                 read = list(
                     dict.fromkeys(_best(suiting, _MOST_READ) + _best(cells, _MOST_READ // 2))
                 )
+                each = {offer[0].range: offer for offer in reversed(_best(suiting, _MOST_KEPT))}
+                read = list(dict.fromkeys(read + _best(list(each.values()), _MOST_READ - 1)))
                 read += _best(others, _MOST_READ - len(read))
                 ranges = {candidate.range for candidate, _, _ in (*suiting, *others)}
                 named = [o for o in self.labelled(quantity) if o[0].range not in ranges]

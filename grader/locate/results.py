@@ -90,7 +90,8 @@ class ResultOptions(Matching):
             found += self._following(start, own, one)
         for table in self._pasted_tables(start, found) if lacking and not is_far_ahead else ():
             more = self._predicted(start, supply.typed_in(table))
-            found += self._following(start, more, None)
+            fitting = self._following(start, more, None)
+            found += [one for one in fitting if self._range_of(one).is_typed]
             predictions = predictions + more
         if self._has_exact(found):
             doubtful = [
@@ -105,11 +106,11 @@ class ResultOptions(Matching):
         for one in dict.fromkeys((*self.named, *doubtful)):
             if one not in explained and self.scope.is_free(one, quantity, start):
                 found += self._not_following(
-                    start, self._usable(one, traced.get(one, []) + predictions), one, given
+                    start, self._usable(one, start, traced.get(one, []) + predictions), one, given
                 )
             elif one in self.named and one not in by_labels and lacking and self.size > 1:
                 # Its formula may have taken another series' reading.
-                found += self._not_following(start, self._usable(one, predictions), one, given)
+                found += self._not_following(start, self._usable(one, start, predictions), one, given)
         by_range: dict[Range, list[Assignment]] = defaultdict(list)
         for option in sorted(self._without_steps(found), key=lambda one: -one.score):
             by_range[self._range_of(option)].append(option)
@@ -216,6 +217,7 @@ class ResultOptions(Matching):
         inventory = self.candidates.inventory
         if self.size == 1:
             is_wanted = bool(self.named or start.picks) and not self._has_exact(found)
+            is_wanted = is_wanted and not self.quantity.keys.reading
             is_likely = self.scope.size == 1 and self.scope.is_pasted
             return [self.scope.typed_numbers] * (
                 is_wanted and is_likely

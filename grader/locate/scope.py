@@ -155,8 +155,8 @@ class Scope:
         lines = inventory.holding.get(one.first, ())
         if is_summary and any(_is_a_point_of(line, one.first, self.size) for line in lines):
             return False
-        if is_summary and one.first.aggregates:
-            return True
+        if is_summary and not one.is_typed:
+            return one.first.aggregates
         heading = inventory.headings[one]
         is_in_a_column = self.size > 1 and (
             heading.is_distant or heading.length >= max(self.size, 4)

@@ -7,7 +7,7 @@ from functools import cached_property
 from grader.graph.ranges import Range
 from grader.labels.meaning import HINTED, SURE
 from grader.locate.assignment import Assignment, Fit, Pick
-from grader.locate.candidates import Candidate
+from grader.locate.candidates import CERTAIN, Candidate
 from grader.locate.effort import Exhausted
 from grader.locate.results import ResultOptions
 from grader.locate.scope import Scope
@@ -19,6 +19,7 @@ from grader.rubric.model import Quantity
 
 _WIDTH, _NARROW_WIDTH = 5, 3
 _NEAR = 0.06
+_LEAST_PROMISE = 1.5
 _MARGIN, _STEP_MARGIN = 7.0, 5.0
 
 
@@ -45,6 +46,7 @@ class Search(Appraisal):
             if not quantity.is_result and not quantity.is_uncertainty:
                 found = (new for old in beam for new in self._labelled(quantity, old))
                 beam = self._pruned(found, quantity, _WIDTH)
+        beam = list(map(self._without_guesses, beam))
         solutions = [solution for one in beam if (solution := self.solution(one))]
         return max(solutions, key=self._merit, default=None)
 
@@ -82,9 +84,21 @@ class Search(Appraisal):
             is_step = id not in self.required and not pick.candidate.quantity.is_uncertainty
             if (
                 is_idle and is_step and not is_named and not pick.candidate.quantity.keys.lenient
-            ) or _is_a_mere_factor(pick):
+            ) or _is_a_mere_factor(pick) or self._is_a_stray_property(pick, assignment):
                 assignment = assignment.without(id)
         return assignment
+
+    def _is_a_stray_property(self, pick: Pick, assignment: Assignment) -> bool:
+        """One of many like labels, in a series whose results do not follow from it."""
+        quantity, upstream = pick.candidate.quantity, self.supply.relations.upstream
+        if not quantity.keys.tabulated or pick.is_traced or pick.candidate.sure == CERTAIN:
+            return False
+        results = (p for id, p in assignment.picks.items() if quantity.id in upstream[id])
+        if not any(p.fit in (Fit.NONE, Fit.PROPORTIONAL) for p in results):
+            return False
+        meaning = pick.candidate.meaning
+        is_a_guess = meaning.best > pick.candidate.sure and not meaning.sections
+        return self.section.is_series and is_a_guess and not pick.candidate.stated_unit
 
     def _start(self) -> Assignment:
         """A series that builds on others point by point has their shared readings."""
@@ -135,9 +149,8 @@ class Search(Appraisal):
             likely = (o for o in offers if o[1] > 0 or len(places[o[0].range]) > 1)
             in_line = [o for o in likely if self.scope.evidence.is_in_line(o[0].range, start)]
             offers = in_line or offers
-        is_ambiguous = (
-            quantity.keys.tabulated and len({o[0].typical for o in offers if o[1] > 0}) > 1
-        )
+        least = max(0.0, max((o[1] for o in offers), default=0.0) - SECTION["clearly_worse"])
+        rivals = {o[0].typical for o in offers if o[1] > least}
         for candidate, evidence, _ in offers:
             one = candidate.range
             if self.scope.evidence.nearness(one, start.anchor) is None and not quantity.keys.shared:
@@ -145,6 +158,7 @@ class Search(Appraisal):
             found = self.supply.with_input(start, candidate, evidence)
             sheets = {pick.candidate.range.first.place[0] for pick in start.picks.values()}
             is_foreign = quantity.keys.tabulated and one.first.place[0] not in sheets
+            is_ambiguous = quantity.keys.tabulated and rivals != {candidate.typical}
             if (
                 (is_ambiguous or is_foreign)
                 and not is_forced
@@ -169,7 +183,7 @@ class Search(Appraisal):
         has_default = quantity.default is not None and not quantity.keys.tabulated
         is_open = quantity.is_given and not (has_default and self.section.keys.variants)
         if is_open or not any(
-            p.fit == Fit.EXACT and quantity.id in upstream[id] for id, p in picks
+            p.fit >= Fit.NEARLY and quantity.id in upstream[id] for id, p in picks
         ):
             return False
         used = self.supply.value_of(quantity.id, assignment).vector[0]
@@ -260,7 +274,7 @@ class Search(Appraisal):
     def _label_gains(self) -> dict[str, tuple[Range, float]]:
         offers = {id: self.supply.labelled(q) for id, q in self.section.quantities.items()}
         best = {id: (found[0][0].range, found[0][1]) for id, found in offers.items() if found}
-        return {id: (one, gain) for id, (one, gain) in best.items() if gain > 0}
+        return {id: (one, gain) for id, (one, gain) in best.items() if gain > _LEAST_PROMISE}
 
     def _promise(self, assignment: Assignment) -> float:
         if not self.section.keys.looks_like or self.section.builds_on:

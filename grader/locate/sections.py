@@ -1,5 +1,6 @@
 """Share the workbook out among the sections: the best-supported one takes its ranges first."""
 
+import math
 from collections import defaultdict
 from dataclasses import replace
 
@@ -32,6 +33,8 @@ class Sharing:
         self.found: dict[str, list[Solution]] = {}
         """For each section that is there, its solution and then those of its variants."""
         self.taken: set[Node] = set()
+        self._written: set[Node] = set()
+        """What readings are converted or averaged from."""
         self._constants: set[Node] = set()
         self._helpers: set[Node] = set()
         self._steps: set[Range] = set()
@@ -84,10 +87,17 @@ class Sharing:
         }
         lines = (p.candidate.range for case in cases for p in case.picks.values() if p.is_confirmed)
         points = frozenset[Node]().union(*(one.members for one in lines if one.varies))
+        evidence = {
+            pick.candidate.range: pick.candidate.evidence
+            for case in cases
+            for pick in case.picks.values()
+            if case.scope.section.keys.variants
+        }
         for id, (main, *variants) in self.found.items():
             for name, pick in main.picks.items() if main.scope.section.is_series else ():
                 one = pick.candidate.range
-                if _is_borrowed(pick) and (one in theirs or one.first in points):
+                is_theirs = one in theirs or evidence.get(one, -math.inf) > pick.candidate.evidence
+                if _is_borrowed(pick) and (is_theirs or one.first in points):
                     main = replace(main, assignment=main.assignment.without(name))
                     self.found[id] = [main, *variants]
 
@@ -124,7 +134,8 @@ class Sharing:
         scope = outline.scope
         cases = (case for found in self.found.values() for case in found)
         others = (case.assignment.used for case in cases if case.scope.section is not scope.section)
-        taken = (self.taken & frozenset[Node]().union(*others)) - outline.assignment.used
+        taken = (self.taken & frozenset[Node]().union(*others)) | self._written
+        taken -= outline.assignment.used
         return Search(replace(scope, taken=scope.taken | taken)).completed(outline)
 
     def _best_of_each(
@@ -272,6 +283,9 @@ class Sharing:
             if not (case.scope.section.is_series and _is_borrowed(pick))
         ]
         self.taken.update(*(one.members for one in own))
+        readings = (case.picks[id].candidate.range for id in case.sources)
+        written = (r for one in readings for r in self.evidence.inputs_of(one) if r.varies)
+        self._written.update(*(one.members for one in written))
         if case.scope.section.is_series:
             picks = (p for p in case.picks.values() if not p.candidate.quantity.is_uncertainty)
             used = (pick.candidate.range for pick in picks)

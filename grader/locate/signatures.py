@@ -81,7 +81,8 @@ class Signature:
         inputs = [self.supply.section.quantities.get(id) for id in self.upstream]
         if any(not q or q.keys.tabulated or q.id in self.supply.section.per_point for q in inputs):
             return True
-        typed = (other for other in self.evidence.inputs_of(one) if not other.first.sources)
+        cells = (other for other in self.evidence.inputs_of(one) if len(other.nodes) == 1)
+        typed = (other for other in cells if not other.first.sources)
         numbers = {other.typical for other in typed if not _is_plain_factor(other.typical)}
         return len(numbers) < sum(not q.is_result for q in inputs if q) + _SPARE_NUMBERS
 

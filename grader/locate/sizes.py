@@ -1,11 +1,12 @@
 """How many points a series may have."""
 
 from grader.graph.nodes import Node
+from grader.graph.ranges import Range
 from grader.locate.candidates import Candidates
 from grader.locate.inventory import LONG_TABLE
 
 _USUAL_POINTS = 20
-_UNEVEN = 0.2
+_UNEVEN, _TOO_FEW, _NAMED = 0.2, 0.25, 3.0
 _PLAINLY = 12
 
 
@@ -16,25 +17,17 @@ def likely_sizes(own: Candidates, spent: set[Node], twins: set[int]) -> list[int
     if max(mapped, default=1) > 1:
         return [max(mapped)]
     fewest = 3 if section.keys.points > 2 else 1
-    counts = {
-        size: sum(
-            1.0 if one.is_even and not one.is_constant else _UNEVEN
-            for one in ranges
-            if (not one.is_constant or inventory.headings[one].meanings)
-            and one.is_uniform
-            and 2 * len(one.members & spent) < len(one.members)
-        )
-        for size, ranges in inventory.by_size.items()
-        if size >= fewest
-    }
-    counts[1] = _signs_of_one_point(own, spent) if fewest == 1 else 0
-    found = [size for size, count in counts.items() if count]
-    # A long table is a logger's, unless it has a result of the series or there is no other.
     results = [
         id
         for id in inventory.rubric.required[section.id]
         if not section.quantities[id].keys.reading
     ]
+    counts = {
+        size: _support(own, results, size, spent) for size in inventory.by_size if size >= fewest
+    }
+    counts[1] = _signs_of_one_point(own, spent) if fewest == 1 else 0
+    found = [size for size, count in counts.items() if count]
+    # A long table is a logger's, unless it has a result of the series or there is no other.
     short = [n for n in found if n <= LONG_TABLE or any(own.labelled(id, n) for id in results)]
     found = short if max(short, default=0) > 2 else found
     first = 1 if counts[1] >= _PLAINLY else None
@@ -42,6 +35,23 @@ def likely_sizes(own: Candidates, spent: set[Node], twins: set[int]) -> list[int
         found,
         key=lambda n: (n not in twins, n != first, n < 3, -counts[n] * min(n, _USUAL_POINTS) ** 0.5, -n),
     )
+
+
+def _support(own: Candidates, results: list[str], size: int, spent: set[Node]) -> float:
+    """A table of results has lines that are named so, or computed from others."""
+    headings = own.inventory.headings
+    named = {
+        one for id in results for one in own.labelled(id, size) if not headings[one].is_distant
+    }
+    total = sum(
+        (1.0 if one.is_even and not one.is_constant else _UNEVEN)
+        * (1 + _NAMED * (one in named) + (one.has_formulas and not one.is_typed))
+        for one in own.inventory.by_size[size]
+        if (not one.is_constant or headings[one].meanings)
+        and one.is_uniform
+        and 2 * len(one.members & spent) < len(one.members)
+    )
+    return total * (_TOO_FEW if 2 * size <= own.section.keys.points + 1 else 1.0)
 
 
 def _signs_of_one_point(own: Candidates, spent: set[Node]) -> float:
@@ -65,9 +75,13 @@ def _signs_of_one_point(own: Candidates, spent: set[Node]) -> float:
     lone = [
         one
         for one in inventory.by_size[1]
-        if one.has_formulas and one.first not in spent and not one.first.aggregates
-        if not any(len(line.alike) > 2 for line in inventory.holding.get(one.first, ()))
+        if one.has_formulas and one.first not in spent and not one.is_typed
+        if not any(_is_a_series(line) for line in inventory.holding.get(one.first, ()))
     ]
     results = sum(any(headings[one].is_direct for one in own.labelled(id, 1)) for id in required)
     is_likely = len(lone) >= _PLAINLY or (is_named and results > 1)
     return _PLAINLY if is_likely else is_named
+
+
+def _is_a_series(line: Range) -> bool:
+    return line.has_formulas and len(line.alike) > 2

@@ -5,6 +5,7 @@ number in the formula is u(x) if its exponent is (∂y/∂x · u(x) / u(y))², a
 """
 
 import math
+from itertools import permutations
 
 from grader.expressions.evaluation import Vector, at, known
 from grader.graph.ranges import Range
@@ -51,17 +52,30 @@ def _taken_by(
     quantity = result.candidate.quantity
     base = supply.value_of(quantity.keys.uncertainty_of[0], assignment)
     own = assignment.values[quantity.id]
-    relative = at(own.vector, one.pivot) / (at(base.vector, one.pivot) or math.nan)
-    weight = _sensitivity(supply, result, spread, assignment) / (relative or math.nan)
+    sensitivity = _sensitivity(supply, quantity, spread, assignment)
+
+    def is_its_share(candidate: Candidate, point: int) -> bool:
+        relative = at(own.vector, point) / (at(base.vector, point) or math.nan)
+        term = at(sensitivity, point) * at(candidate.values, point) / (relative or math.nan)
+        shares = supply.candidates.inventory.exponents.of(one.at(point)[0])
+        number = at(candidate.range.numbers, point)
+        alike = {node: share for node, share in shares.items() if node.number == number}
+        # A square may be written as x*x.
+        typed = [share for node, share in alike.items() if node.is_inner and share > 0]
+        for pair in permutations(typed, 2):
+            if math.isclose(*pair, rel_tol=_SAME_SHARE) and math.isclose(term**2, pair[0], rel_tol=_SAME_SHARE):
+                return False
+        totals = (*alike.values(), *map(sum, permutations(typed, 2)))
+        return any(math.isclose(term**2, share, rel_tol=_SAME_SHARE) for share in totals)
+
     found = []
     for other, share in supply.evidence.inputs_of(one).items():
         if not _LEAST_SHARE < share < 1 - _LEAST_SHARE or not _may_be_taken(supply, other, spread, assignment):
             continue
         for candidate in supply.candidates.of(other, spread):
-            term = weight * at(candidate.values, one.pivot)
             is_usual = candidate.stated_unit in ("", candidate.unit) and not candidate.is_relative
-            is_the_share = math.isclose(term**2, share, rel_tol=_SAME_SHARE)
-            if is_usual and is_the_share and spread.admits(candidate.typical):
+            is_usual = is_usual and spread.admits(candidate.typical)
+            if is_usual and all(is_its_share(candidate, p) for p in (one.pivot, one.second_pivot)):
                 found.append(candidate)
     # A cell rather than a number typed into it, and a line rather than one of its cells.
     return max(
@@ -82,23 +96,25 @@ def _may_be_taken(supply: Supply, one: Range, spread: Quantity, assignment: Assi
     )
 
 
-def _sensitivity(supply: Supply, result: Pick, spread: Quantity, assignment: Assignment) -> float:
-    """|∂ ln y / ∂x| at the result's pivot, in quadrature over the readings that share the uncertainty."""
-    picks, point = assignment.picks, result.candidate.range.pivot
+def _sensitivity(
+    supply: Supply, result: Quantity, spread: Quantity, assignment: Assignment
+) -> Vector:
+    """|∂ ln y / ∂x|, in quadrature over the readings that share the uncertainty."""
+    picks, points = assignment.picks, range(supply.scope.size)
     given = supply.candidates.fixed | {
         id: value.vector
         for id, value in assignment.values.items()
         if id not in picks or picks[id].fit == Fit.INPUT
     }
-    chain, base = Chain(supply.section, given), result.candidate.quantity.keys.uncertainty_of[0]
-    slopes = []
+    chain, base = Chain(supply.section, given), result.keys.uncertainty_of[0]
+    slopes = [[0.0 for _ in points]]
     for name in spread.keys.uncertainty_of:
         if name in supply.section.quantities and known(chain[name]):
-            nudged: Vector = [x * (1 + _NUDGE) for x in chain[name]]
+            nudged = [x * (1 + _NUDGE) for x in chain[name]]
             moved = Chain(supply.section, given | {name: nudged})[base]
-            change = at(moved, point) / (at(chain[base], point) or math.nan) - 1
-            slopes.append(change / (_NUDGE * at(chain[name], point) or math.nan))
-    return math.hypot(*slopes)
+            changes = [at(moved, p) / (at(chain[base], p) or math.nan) - 1 for p in points]
+            slopes.append([changes[p] / (_NUDGE * at(chain[name], p) or math.nan) for p in points])
+    return list(map(math.hypot, *slopes))
 
 
 def _with_spread(assignment: Assignment, found: Candidate) -> Assignment:

@@ -211,6 +211,8 @@ class Supply(Offering):
             self._as_input[candidate] = self._input_value(candidate)
         nearness = self.evidence.nearness(one, start.anchor)
         gain = evidence + (LAYOUT["input_elsewhere"] if nearness is None else nearness)
+        if self.section.is_linked and nearness is not None and self._is_apart(candidate, start):
+            gain += LAYOUT["twins_block"]
         pick = Pick(candidate, Fit.INPUT, is_traced=is_read)
         found = start.with_pick(pick, self._as_input[candidate], gain)
         other = self.scope.inherited.get(quantity.id)
@@ -224,8 +226,22 @@ class Supply(Offering):
                 self._consistencies[key] = self._consistency(found, quantity)
             found.score += self._consistencies[key]
         for twin in self.relations.twins(quantity) & start.picks.keys():
-            found.score += UNIT["unusual"] * (start.picks[twin].candidate.scale != candidate.scale)
+            partner = start.picks[twin].candidate
+            found.score += UNIT["unusual"] * (partner.scale != candidate.scale)
+            if self.evidence.nearness(one, partner.range) is None:
+                found.score += 2 * LAYOUT["other_table"]
         return found
+
+    def _is_apart(self, reading: Candidate, start: Assignment) -> bool:
+        """Whether no section is named over it, and it is not in the block of the last result."""
+        one, keys, inventory = reading.range, reading.quantity.keys, self.candidates.inventory
+        last = next((p for p in reversed(start.picks.values()) if p.fit > Fit.INPUT), None)
+        if not last or keys.shared or not keys.reading or len(one.nodes) == 1:
+            return False
+        other = last.candidate.range
+        is_in_its_table = inventory.apart(one, other) is not None and len(other.nodes) > 1
+        is_unnamed = not inventory.headings[one].sections
+        return is_in_its_table and is_unnamed and not inventory.is_beside(one, other)
 
     def _input_value(self, candidate: Candidate) -> Value:
         quantity, one = candidate.quantity, candidate.range

@@ -153,10 +153,10 @@ class UncertaintyOptions:
         gain = self.claim + candidate.evidence + (nearness or 0.0)
         if self._is_beside(one):
             gain += LAYOUT["beside_its_value"]
+        if one.varies and self.evidence.feeds_only_others(one, self.start):
+            gain += 2 * FORMULA["foreign"] * one.is_typed
         if not self.is_propagated or (len(one.nodes) == 1 < len(base)):
-            if one.varies and self.evidence.feeds_only_others(one, self.start):
-                gain += 2 * FORMULA["foreign"]
-            elif self._is_of_reading(one):
+            if self._is_of_reading(one):
                 depth = len(self.evidence.inputs_of(one))
                 gain -= LABEL["outweighed"] * min(candidate.evidence, 0.0)
                 gain += FORMULA["takes_an_uncertainty"] - LAYOUT["each_line_apart"] * depth

@@ -19,6 +19,7 @@ _TELLING_DIGITS = 3.2
 _NO_AGREEMENT = Agreement(Fit.NONE)
 _FEWEST_DIGITS = 1.3
 _FULL_DIGITS = 2.3
+_MOST = 0.55
 _OTHER_LABEL = 0.15
 
 
@@ -52,7 +53,7 @@ class Weighing:
         is_varied = any(pick.candidate.range.varies for pick in start.picks.values())
         if self.size > 2 and one.is_constant and is_varied and not self.quantity.keys.once:
             gain += CLAIM["constant_reading"]
-        if fit == Fit.EXACT and share and one.varies:
+        if fit >= Fit.NEARLY and share and one.varies:
             gain -= LABEL["outweighed"] * min(candidate.evidence, 0.0)
         if fit >= Fit.KNOWN_SLIP:
             weight = NUMBERS[fit.name.lower()] + NUMBERS["sound"] * is_sound
@@ -62,7 +63,7 @@ class Weighing:
                 )
                 weight *= min(1.0, max(proof, candidate.sure >= SURE) / NUMBERS["exact"])
             else:
-                weight *= min(1.0, max(digits, 1.0) / _FULL_DIGITS) * agreed.share**2
+                weight *= min(1.0, max(digits, 1.0) / _FULL_DIGITS) * agreed.share ** (1 if share else 2)
             gain += weight + NUMBERS["each_digit"] * digits
             gain += FORMULA["foreign"] * (share == 0 and digits < _TELLING_DIGITS + 1)
             if self.size == 1 and one.has_formulas:
@@ -110,6 +111,8 @@ class Weighing:
             return False
         if fit == Fit.KNOWN_SLIP and self.size == 1 and digits < _FEWEST_DIGITS:
             return False
+        if share == 0 and self.size == 1 < self.scope.size and candidate.sure < HINTED:
+            return False
         if digits > _TELLING_DIGITS + (share == 0):
             return True
         if len(value.vector) > 1 and not self.quantity.keys.lenient:
@@ -135,6 +138,9 @@ class Weighing:
             gain += NUMBERS["proportional"] * (ratio_of(candidate.values, value.vector) > 0)
         if self.quantity.keys.lenient:
             gain += NUMBERS["lenient_mismatch"]
+        lines = {other for other in value.shown if other.varies}
+        if share and share > _MOST and len(lines) > 1 and self.quantity.id in self._required:
+            gain += FORMULA["takes_several"]
         if share == 0:
             is_placed = self.size > 1 and self.evidence.nearness(candidate.range, assignment.anchor)
             gain += FORMULA["foreign"] / (2 if candidate.sure >= PLAIN and is_placed else 1)
