@@ -85,17 +85,19 @@ def _attempts(
 
 def _searched(attempts: Iterable[Attempt]) -> list[Attempt]:
     """The one that leaves no doubt, or else all. A probe saves the search of most wrong labs."""
-    tried, waiting = [], []
+    tried = []
+    waiting: dict[Attempt, int] = {}
     for attempt in attempts:
         tried.append(attempt)
         has_series = any(section.is_series for section in attempt.rubric.worked)
-        if has_series and not _leaves_no_doubt(attempt.rubric, attempt.probe()):
-            waiting.append(attempt)
+        if has_series and not _leaves_no_doubt(attempt.rubric, probed := attempt.probe()):
+            shown = (one for one in probed if _has_the_dimensions(one))
+            waiting[attempt] = max((len(one.following) for one in shown), default=0)
             continue
         attempt.search()
         if _leaves_no_doubt(attempt.rubric, attempt.solutions):
             return [attempt]
-    for attempt in waiting:
+    for attempt in sorted(waiting, key=lambda one: -waiting[one]):
         attempt.search()
         if _leaves_no_doubt(attempt.rubric, attempt.solutions):
             return [attempt]

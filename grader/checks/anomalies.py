@@ -19,6 +19,17 @@ Line = tuple[float, float]
 
 
 def find_anomalies(sheet: Worksheet) -> Iterator[Issue]:
+    found = list(_off_the_trend(sheet))
+    yield from found
+    odd = {point for issue in found for point in issue.points}
+    fit = next((node for node in sheet.nodes.values() if node.left_out), None)
+    if fit and fit.entry and (points := [p + 1 for p in fit.left_out if p + 1 not in odd]):
+        fact = Message("finding.left-out-of-fit", points=points)
+        cells = tuple(fit.entry.ranges())
+        yield Issue("missing-term", "warning", sheet.part.id, fit.id, fact, cells=cells)
+
+
+def _off_the_trend(sheet: Worksheet) -> Iterator[Issue]:
     trend = sheet.section.keys.trend
     if trend is None:
         return

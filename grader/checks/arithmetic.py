@@ -1,5 +1,7 @@
 """Judge each number against the raw readings and against the student's own previous step."""
 
+import math
+
 from grader.checks.causes import diagnose
 from grader.checks.constants import judge_constant, judge_copies, judge_given
 from grader.checks.findings import Cause
@@ -8,7 +10,7 @@ from grader.checks.matching import Match, best_match, depends_on, holds
 from grader.checks.tolerance import misses
 from grader.checks.verdicts import record
 from grader.checks.worksheet import Fault, Node, Worksheet, alike
-from grader.expressions.evaluation import evaluate, known
+from grader.expressions.evaluation import at, evaluate, known
 from grader.expressions.tree import names
 from grader.locate.entries import Entry
 
@@ -52,6 +54,8 @@ def _judge_result(sheet: Worksheet, node: Node, entry: Entry) -> None:
         node.unchecked, node.verdicts = True, ["ok"]
         return
     _note_what_was_used(sheet, node, match, missed=bool(wrong))
+    if node.quantity.keys.trendline and not match.misses and not entry.is_typed:
+        node.left_out = _points_left_out(sheet, match)
     carried = off - set(wrong) if node.blame else set()
     fault = Fault(
         entry,
@@ -63,6 +67,14 @@ def _judge_result(sheet: Worksheet, node: Node, entry: Entry) -> None:
     )
     record(sheet, node, match.predicted, match.slack, carried, fault)
     judge_copies(sheet, node)
+
+
+def _points_left_out(sheet: Worksheet, match: Match) -> list[int]:
+    """Those that the workbook has, and its fit does not take."""
+    own = sheet.own(match.tree)
+    points = range(max(map(len, own.values())))
+    whole = [p for p in points if not any(math.isnan(at(vector, p)) for vector in own.values())]
+    return [p for p in whole if any(math.isnan(at(vector, p)) for vector in match.inputs.values())]
 
 
 def _may_have_changed_unsaid(sheet: Worksheet, match: Match) -> bool:

@@ -59,6 +59,8 @@ class Node:
     """For one that the file does not show: the value that later steps reveal."""
     confirmed: bool = False
     """A later step agrees with its right value."""
+    left_out: list[int] = field(default_factory=list)
+    """For a fit: the points that its formula does not take."""
     is_used: bool = False
     """For the uncertainty of a reading: one that is propagated from it is right."""
     unchecked: bool = False

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 from grader.graph.frames import moved, shifts
-from grader.graph.nodes import Node
+from grader.graph.nodes import Block, Node
 from grader.graph.ranges import Frame, Range
 from grader.graph.tracing import Graph
 from grader.sheets.model import Position
@@ -16,6 +16,7 @@ _REPEATS_AGREE = 0.15
 _SAME_NUMBER = 0.004
 _SUMMARY = 0.0007
 _MOST_RANGES = 250
+_MOST_REPEATS = 12
 _MOST_READINGS = 6
 
 
@@ -151,6 +152,19 @@ def operand_ranges(computed: Range) -> Iterator[Range]:
             is_shared = len(found.members) == 1 or (operand.is_inner and found.is_constant)
             if _is_filled(found.nodes) and not is_shared:
                 yield found
+        elif isinstance(operand, Block) and 1 < len(operand.members) <= _MOST_REPEATS:
+            yield from _repeats_in(computed, index)
+
+
+def _repeats_in(computed: Range, index: int) -> Iterator[Range]:
+    """The mean of the block that a formula takes at each point, if each has its own."""
+    model = computed.at(computed.pivot)[0]
+    blocks = [n.operands[index] if n and n.tree == model.tree else None for n in computed.nodes]
+    rows = [block.members if isinstance(block, Block) else [] for block in blocks]
+    cells = [node for row in rows for node in row]
+    if all(rows) and len(set(cells)) == len(cells) and max(map(len, rows)) <= _MOST_REPEATS:
+        repeats = tuple(Range(nodes, computed.frame) for nodes in zip_longest(*rows))
+        yield Range(repeats[0].nodes, computed.frame, repeats)
 
 
 def reordering(table: Table, model: Table) -> list[int] | None:

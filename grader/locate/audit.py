@@ -131,11 +131,14 @@ def _unconfirmed_input(solution: Solution, pick: Pick) -> Pick | None:
 def suspects(solution: Solution, spoken_for: set[Range]) -> dict[str, Question]:
     """For each required result that was not found, a range that could be it."""
     scope = solution.scope
+    theirs = spoken_for - {pick.candidate.range for pick in solution.picks.values()}
+    steps = {step for one in theirs for step in scope.evidence.inputs_of(one)}
     found = {}
     for id in scope.candidates.rubric.required[scope.section.id] - solution.picks.keys():
         quantity = scope.section.quantities[id]
         for one in _lookalikes(solution, quantity):
-            if one not in spoken_for and scope.is_untaken(one, quantity):
+            is_anothers = one in spoken_for or (one in steps and scope.section.builds_on)
+            if not is_anothers and scope.is_untaken(one, quantity):
                 found[id] = Question(quantity, _cells(one))
                 break
         # The last number of a calculation may have been taken for the step before it.
@@ -163,11 +166,15 @@ def _lookalikes(solution: Solution, quantity: Quantity) -> Iterator[Range]:
         return
     value = supply.value_of(quantity.id, assignment)
     size = scope.size_of(quantity)
+    sources = (solution.picks[id].candidate for id in solution.sources)
+    readings = [one.range for one in sources if not one.quantity.keys.shared]
+    if not scope.section.is_series:
+        readings = list(value.shown)
     is_a_sum = supply.relations.is_a_sum(quantity)
     right = (p.candidate.range for p in solution.picks.values() if p.fit == Fit.EXACT)
     steps = {step for one in right for step in scope.evidence.inputs_of(one)}
     for one in inventory.by_size[size]:
-        if one.first.is_inner or not one.filled or len(value.vector) not in (1, size):
+        if one.first.is_inner or 4 * len(one.filled) < 3 * size or len(value.vector) not in (1, size):
             continue
         share = scope.evidence.share_used(one, value.shown)
         if share == 0 or scope.evidence.has_stranger(
@@ -184,7 +191,9 @@ def _lookalikes(solution: Solution, quantity: Quantity) -> Iterator[Range]:
                 size > 1 or share or inventory.apart(one, assignment.anchor or one) is not None
             )
             is_akin = closeness(candidate.values, value.vector) > _AKIN or is_a_sum
-            is_made_so = bool(share) and is_akin and one not in steps and size == scope.size
+            is_own = any(reading in scope.evidence.inputs_of(one) for reading in readings)
+            is_made_so = (share or 0) > _MOST and is_akin and is_own and one not in steps
+            is_made_so = is_made_so and size == scope.size
             if is_named or is_shaped or (is_near and is_placed) or is_made_so:
                 yield one
 
@@ -197,7 +206,7 @@ def _nameless(solution: Solution, quantity: Quantity) -> Iterator[Range]:
         is_a_list = any(
             m.best >= HINTED for m in inventory.labels.of_cell(one.first.place).meanings
         )
-        if one.repeats or is_a_list or not one.members.isdisjoint(solution.assignment.used):
+        if one.repeats or len(one.filled) < size or is_a_list or not one.members.isdisjoint(solution.assignment.used):
             continue
         is_in_a_table = size == 1 and any(
             line.first in solution.assignment.used or line.first in solution.scope.taken

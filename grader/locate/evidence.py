@@ -1,6 +1,5 @@
 """What a range's formula and its place say, given the ranges that are already assigned."""
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cache
@@ -154,7 +153,9 @@ class Evidence:
             return 0.0
         if len(one.nodes) != len(anchor.nodes):
             a, b = one.first.place, anchor.first.place
-            lines = abs(a[1] - b[1]) + abs(a[2] - b[2]) if a[0] == b[0] else math.inf
+            if a[0] != b[0]:
+                return LAYOUT["other_sheet"]
+            lines = abs(a[1] - b[1]) + abs(a[2] - b[2])
             return LAYOUT["each_line_apart"] * min(lines, _FARTHEST_IN_A_LIST) / 2
         apart = self.inventory.apart(one, anchor)
         if apart is None:

@@ -12,7 +12,7 @@ from grader.graph.copies import is_copy
 from grader.graph.exponents import ExponentTable
 from grader.graph.frames import alike, captioned_parts, even_pieces, formula_frames, pattern_of
 from grader.graph.logs import MOST_POINTS, without_logs
-from grader.graph.nodes import Block, Node
+from grader.graph.nodes import Node
 from grader.graph.ranges import Frame, Range
 from grader.graph.tables import Table, operand_ranges, reordering, table_at
 from grader.graph.tracing import Graph
@@ -28,7 +28,6 @@ from grader.units import readings
 LONG_TABLE = 60
 _MOST_TABLES, _MOST_LONG_TABLES = 24, 3
 _WIDEST_SPAN = 3000
-_MOST_OPERANDS = 12
 _SAME_MEAN = 0.01
 _MINUTE, _SECOND = readings("min")[0], readings("s")[0]
 
@@ -78,7 +77,7 @@ class Inventory:
         place = found.first.place
         if not found.repeats:
             found = Range(tuple(_original(node) for node in found.nodes), found.frame)
-        key = (*found.nodes, *found.repeats[1:2], *found.repeats[-1:])
+        key = (*found.nodes, found.members) if found.repeats else found.nodes
         if key not in self._known:
             self._known[key] = found
             self.headings[found] = Heading()
@@ -106,6 +105,10 @@ class Inventory:
         waiting = [one for one in added if not one.repeats]
         while waiting:
             for operand in operand_ranges(waiting.pop()):
+                if operand.repeats:
+                    if operand.filled and operand.is_typed:
+                        self.add(operand, self._heading(operand))
+                    continue
                 is_new = tuple(map(_original, operand.nodes)) not in self._known
                 if is_new and operand.filled and not self._is_a_slip_of_another(operand):
                     waiting.append(self.add(operand, self._heading(operand)))
@@ -122,8 +125,6 @@ class Inventory:
         return 2 * max(lines.values(), default=0) > len(one.nodes)
 
     def _mixes_quantities(self, mean: Range) -> bool:
-        if not mean.repeats or frozenset(mean.at(0)) in self._blocks:
-            return False
         meanings = (self._heading(one).best_for("") for one in mean.repeats)
         return len({meaning.likeliest for meaning in meanings if meaning.best >= SURE}) > 1
 
@@ -239,14 +240,6 @@ class Inventory:
                 *(s for one in node.sources if one.is_inner for s in one.sources),
             )
         }
-
-    @cached_property
-    def _blocks(self) -> set[frozenset[Node]]:
-        """The sets of cells that a formula takes as a whole."""
-        steps = (step for node in self.nodes for step in (node, *node.sources[:_MOST_OPERANDS]))
-        operands = (operand for step in steps if step.aggregates for operand in step.operands)
-        blocks = {operand for operand in operands if isinstance(operand, Block)}
-        return {frozenset(block.members) for block in blocks if len(block.members) < LONG_TABLE}
 
     @cached_property
     def twinned(self) -> set[Range]:

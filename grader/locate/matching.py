@@ -40,13 +40,13 @@ class Matching(Weighing):
         self._numbers = list(map(_size, self._by_number))
 
     def _following(
-        self, start: Assignment, predictions: list[Prediction], only: Range | None
+        self, start: Assignment, predictions: list[Prediction], among: list[Range] | None
     ) -> list[Assignment]:
         """The ranges whose numbers are the predicted ones, in some unit."""
         found: list[Assignment] = []
         for prediction in predictions:
             assignment, value, form = prediction
-            ranges = [only] if only else self._near(value)
+            ranges = self._near(value) if among is None else among
             self.scope.spend(1 + len(ranges) // 2)
             for one in ranges:
                 ratio = rough_ratio(one, value.vector)
@@ -200,11 +200,10 @@ class Matching(Weighing):
 
     def _is_an_input(self, candidate: Candidate) -> bool:
         """By its label, or as a typed number that is the lab's value of one."""
-        meaning = candidate.meaning
-        is_a_step = self.quantity.id not in self._required and not self.is_mapped
-        if is_a_step and meaning.likeliest in self.upstream and meaning.best > candidate.sure:
-            other = self.scope.section.quantities.get(meaning.likeliest)
-            if other and not other.is_result and meaning.best >= HINTED:
+        if self.quantity.id not in self._required and not self.is_mapped:
+            given = (q for q in self.scope.section.quantities.values() if not q.is_result)
+            scores = (candidate.meaning.score(q.id) for q in given if q.id in self.upstream)
+            if max(scores, default=0.0) >= max(HINTED, candidate.sure):
                 return True
         if self.size > 1 or self.is_mapped or not candidate.range.is_typed:
             return False

@@ -175,17 +175,23 @@ class Offering:
         results = (pick.candidate.range for pick in start.picks.values() if pick.fit == Fit.EXACT)
         is_a_sum = self.relations.is_a_sum(result)
         explained = frozenset(node.place for other in results for node in other.members)
+        inputs = self.evidence.inputs_of(one)
+        assigned = frozenset(
+            pick.candidate.range
+            for pick in start.picks.values()
+            if pick.is_confirmed and pick.candidate.range in inputs
+        )
 
         def offers(quantity: Quantity, _: Assignment) -> list[Offer]:
-            key = (result.id, quantity.id, one, explained)
+            key = (result.id, quantity.id, one, explained, assigned)
             if key not in self._read:
                 expected = self.relations.exponents(result.id, quantity.id)
                 is_constant = quantity.id not in self.section.per_point
                 is_own = self.section.builds_on and not (is_constant or quantity.keys.shared)
                 suiting: list[Offer] = []
                 others: list[Offer] = []
-                for other, exponent in self.evidence.inputs_of(one).items():
-                    if other.first.is_inner and other.first.place in explained:
+                for other, exponent in inputs.items():
+                    if other in assigned or (other.first.is_inner and other.first.place in explained):
                         continue  # it has its part in that result
                     if is_own and (other in self.scope.steps or not self.scope.is_untaken(other, quantity)):
                         continue  # it comes in by way of another section's result

@@ -26,6 +26,7 @@ from grader.rubric.model import Quantity
 
 _FEW_TRACED, _MOST_TRACED = 4, 40
 _MOST_LACKING = 2
+_MOST_PASTED = 48
 _MOST_OPTIONS, _MOST_PER_RANGE = 16, 4
 _CONVINCING = 5.0
 _MOST_OMISSIONS = 14
@@ -87,10 +88,10 @@ class ResultOptions(Matching):
         hopeful = (one for one in doubtful if self._may_follow(one, start, shapes))
         traced = self._traced(start, [*map(self._range_of, found), *self.named, *hopeful])
         for one, own in traced.items():
-            found += self._following(start, own, one)
+            found += self._following(start, own, [one])
         for table in self._pasted_tables(start, found) if lacking and not is_far_ahead else ():
             more = self._predicted(start, supply.typed_in(table))
-            fitting = self._following(start, more, None)
+            fitting = self._following(start, more, self._pasted_results(table))
             found += [one for one in fitting if self._range_of(one).is_typed]
             predictions = predictions + more
         if self._has_exact(found):
@@ -105,9 +106,9 @@ class ResultOptions(Matching):
         explained = {self._range_of(one) for one in found if self._is_plain(one, start)}
         for one in dict.fromkeys((*self.named, *doubtful)):
             if one not in explained and self.scope.is_free(one, quantity, start):
-                found += self._not_following(
-                    start, self._usable(one, start, traced.get(one, []) + predictions), one, given
-                )
+                usable = self._usable(one, start, traced.get(one, []))
+                usable += self._usable(one, start, predictions)
+                found += self._not_following(start, usable, one, given)
             elif one in self.named and one not in by_labels and lacking and self.size > 1:
                 # Its formula may have taken another series' reading.
                 found += self._not_following(start, self._usable(one, start, predictions), one, given)
@@ -123,6 +124,7 @@ class ResultOptions(Matching):
         inputs = (option.picks[id].candidate for id in option.picks.keys() - start.picks.keys())
         return option.score > start.score and not any(
             abs(new.factor) != 1
+            or self.candidates.deviates(new)
             or (self.size == 1 and one.has_formulas and self.evidence.is_unread(new.range, one))
             for new in inputs
             if new.quantity is not self.quantity and not new.quantity.keys.tabulated
@@ -233,6 +235,15 @@ class ResultOptions(Matching):
             key=lambda table: not start.anchor or inventory.apart(table[0], start.anchor) is None
         )
         return tables[: 1 if explained and start.anchor else 2]
+
+    def _pasted_results(self, table: list[Range]) -> list[Range] | None:
+        """Among very many numbers, something fits by chance. None leaves it to their sizes."""
+        if self.size == 1:
+            return None
+        typed = [one for one in self.ranges if one.is_typed]
+        if len(typed) > _MOST_PASTED:
+            typed = [one for one in table if one in self.ranges][:_MOST_PASTED]
+        return list(dict.fromkeys((*self.named, *typed)))
 
     def _computed(self, given: list[Range]) -> Iterator[Range]:
         """The ranges whose formulas take what the quantity is so far known to follow from."""

@@ -25,9 +25,9 @@ class Signature:
         self.supply, self.quantity = supply, quantity
         self.evidence, self.inventory = supply.evidence, supply.candidates.inventory
         self.upstream = supply.relations.upstream[quantity.id]
-        self._assigned = {
-            one for id, value in start.values.items() if id in self.upstream for one in value.shown
-        }
+        shared = {id for id, pick in start.picks.items() if pick.candidate.quantity.keys.shared}
+        values = (value for id, value in start.values.items() if id in self.upstream | shared)
+        self._assigned = {one for value in values for one in value.shown}
         per_point = supply.section.per_point
         self._open = [q for q in supply.open_inputs(quantity, start) if q.id in per_point]
 

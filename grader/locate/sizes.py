@@ -7,7 +7,7 @@ from grader.locate.inventory import LONG_TABLE
 
 _USUAL_POINTS = 20
 _UNEVEN, _TOO_FEW, _NAMED = 0.2, 0.25, 3.0
-_PLAINLY = 12
+_PLAINLY, _FEW_STEPS = 12, 4
 
 
 def likely_sizes(own: Candidates, spent: set[Node], twins: set[int]) -> list[int]:
@@ -79,7 +79,9 @@ def _signs_of_one_point(own: Candidates, spent: set[Node]) -> float:
         if not any(_is_a_series(line) for line in inventory.holding.get(one.first, ()))
     ]
     results = sum(any(headings[one].is_direct for one in own.labelled(id, 1)) for id in required)
-    is_likely = len(lone) >= _PLAINLY or (is_named and results > 1)
+    cells = {one.first for one in lone}
+    steps = sum(not cells.isdisjoint(inventory.exponents.of(node)) for node in cells)
+    is_likely = steps > _FEW_STEPS or (is_named and results > 1)
     return _PLAINLY if is_likely else is_named
 
 

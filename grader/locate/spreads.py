@@ -59,13 +59,13 @@ def _taken_by(
         term = at(sensitivity, point) * at(candidate.values, point) / (relative or math.nan)
         shares = supply.candidates.inventory.exponents.of(one.at(point)[0])
         number = at(candidate.range.numbers, point)
-        alike = {node: share for node, share in shares.items() if node.number == number}
-        # A square may be written as x*x.
-        typed = [share for node, share in alike.items() if node.is_inner and share > 0]
+        alike = {node: share for node, share in shares.items() if node.number == number and not node.sources}
+        # A square may be written as x*x, and two readings may each have the number.
+        typed = [share for share in alike.values() if share > 0 and share < 1 - _LEAST_SHARE]
         for pair in permutations(typed, 2):
             if math.isclose(*pair, rel_tol=_SAME_SHARE) and math.isclose(term**2, pair[0], rel_tol=_SAME_SHARE):
                 return False
-        totals = (*alike.values(), *map(sum, permutations(typed, 2)))
+        totals = (*(share for node, share in shares.items() if node.number == number), *map(sum, permutations(typed, 2)))
         return any(math.isclose(term**2, share, rel_tol=_SAME_SHARE) for share in totals)
 
     found = []

@@ -17,7 +17,7 @@ from grader.locate.candidates import Candidate
 from grader.locate.offers import Offering, Offers, no_offers
 from grader.locate.physics import Form, forms
 from grader.locate.scope import Scope
-from grader.locate.weights import LAYOUT, NUMBERS, UNIT
+from grader.locate.weights import CLAIM, LAYOUT, NUMBERS, UNIT
 from grader.rubric.model import Quantity
 
 _FEW_COMBINATIONS, _MOST_COMBINATIONS = 10, 160
@@ -41,6 +41,11 @@ class Supply(Offering):
         self._as_input: dict[Candidate, Value] = {}
         self._plain: dict[float, Value] = {}
         self._consistencies: dict[object, float] = {}
+        self._measured = [
+            q.id
+            for q in self.section.quantities.values()
+            if q.keys.reading or (q.is_given and not q.keys.tabulated)
+        ]
         self._looked_up = [
             q.id for q in self.section.quantities.values() if q.accept or q.keys.tabulated
         ]
@@ -99,7 +104,18 @@ class Supply(Offering):
         if waiting and name in self.section.quantities:
             found += self._ways(self.section.quantities[name], waiting, offers, depth)
         width = self._width if offers in self._wide else min(self._width, _FEW_COMBINATIONS)
-        return nlargest(width, found, key=lambda one: one.score) if len(found) > 1 else found
+        if len(found) <= width:
+            return sorted(found, key=lambda one: -one.score)
+        # Many ways to take the constants must not crowd out another range for a reading.
+        found.sort(key=lambda one: -one.score)
+        others = {self._readings_of(one): one for one in reversed(found[: 4 * width])}
+        for one in found[:width]:
+            others.pop(self._readings_of(one), None)
+        return found[:width] + nlargest(width // 3, others.values(), key=lambda one: one.score)
+
+    def _readings_of(self, assignment: Assignment) -> tuple[object, ...]:
+        picks = map(assignment.picks.get, self._measured)
+        return tuple(pick and pick.candidate.range for pick in picks)
 
     def _bypassing(self, name: str, assignment: Assignment) -> list[Assignment]:
         """A number that is shown wrongly, or in another unit, need not be the one that is used."""
@@ -211,6 +227,9 @@ class Supply(Offering):
             self._as_input[candidate] = self._input_value(candidate)
         nearness = self.evidence.nearness(one, start.anchor)
         gain = evidence + (LAYOUT["input_elsewhere"] if nearness is None else nearness)
+        if one.is_constant and len(one.nodes) > 2 and quantity.keys.reading and not quantity.keys.once:
+            is_varied = any(pick.candidate.range.varies for pick in start.picks.values())
+            gain += CLAIM["constant_reading"] * is_varied
         if self.section.is_linked and nearness is not None and self._is_apart(candidate, start):
             gain += LAYOUT["twins_block"]
         pick = Pick(candidate, Fit.INPUT, is_traced=is_read)

@@ -138,13 +138,17 @@ class Weighing:
             gain += NUMBERS["proportional"] * (ratio_of(candidate.values, value.vector) > 0)
         if self.quantity.keys.lenient:
             gain += NUMBERS["lenient_mismatch"]
+        least_sure = SURE if self.quantity.keys.lenient else HINTED
         lines = {other for other in value.shown if other.varies}
         if share and share > _MOST and len(lines) > 1 and self.quantity.id in self._required:
             gain += FORMULA["takes_several"]
+        steps = (other for other in value.shown if other.has_formulas)
+        if any(self.evidence.takes_its_twin(candidate.range, step) for step in steps):
+            gain += FORMULA["of_a_twin"]
         if share == 0:
             is_placed = self.size > 1 and self.evidence.nearness(candidate.range, assignment.anchor)
             gain += FORMULA["foreign"] / (2 if candidate.sure >= PLAIN and is_placed else 1)
-        elif candidate.sure < (SURE if self.quantity.keys.lenient else HINTED):
+        elif candidate.sure < max(least_sure, candidate.meaning.best - _OTHER_LABEL):
             is_strange = self.evidence.has_stranger(candidate.range, assignment, self.upstream)
             gain += FORMULA["stranger"] * is_strange
         elif self.size > 1 and (fit == Fit.NONE or self.quantity.id not in self._required):
