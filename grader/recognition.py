@@ -149,6 +149,8 @@ def _shows_the_lab(solution: Solution, is_named: bool) -> bool:
     if not solution.is_complete:
         return is_named or (bool(solution.telling) and len(following & named) > 2)
     telling = solution.telling
+    is_shown = [id for id in following if picks[id].fit == Fit.EXACT or id in named or picks[id].is_traced]
+    telling = [id for id in telling if id in is_shown]
     if telling and (solution.likeness > _MOST_POINTS or is_named):
         return len(following) > 1 or telling[0] in named
     if solution.scope.effort.is_exhausted and not is_named:

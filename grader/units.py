@@ -53,7 +53,7 @@ _SPELLINGS: tuple[tuple[str, float, Dimension], ...] = (
     ("l L litr litry litra litrow litrach litre litres liter liters", 1e-3, _VOLUME),
     ("ml mL cc mililitry mililitrow mililitrach millilitres milliliters", 1e-6, _VOLUME),
     ("kg", 1, _MASS),
-    ("g", 1e-3, _MASS),
+    ("g gr", 1e-3, _MASS),
     ("s sec secs sek sekundy sekund sekundach second seconds", 1, _TIME),
     ("ms", 1e-3, _TIME),
     ("min mins minuty minut minutach minute minutes", 60, _TIME),
@@ -145,6 +145,14 @@ _WITHOUT_SLASH = {
     "ls": "l/s", "cm3s": "cm3/s", "dm3s": "dm3/s",
 }  # fmt: skip
 
+_CYRILLIC_WORD = re.compile(r"[\u0400-\u04ff]+")
+_IN_LATIN = {
+    "м": "m", "км": "km", "см": "cm", "мм": "mm", "дм": "dm", "мкм": "um", "л": "l", "мл": "ml",
+    "кг": "kg", "г": "g", "с": "s", "сек": "s", "мин": "min", "хв": "min", "ч": "h", "год": "h",
+    "Па": "Pa", "мПа": "mPa", "кПа": "kPa", "МПа": "MPa", "бар": "bar", "мбар": "mbar",
+    "Вт": "W", "кВт": "kW",
+}  # fmt: skip
+
 _LEADING_POWER = r"^(?:[x×*·⋅]\s*)?(?:10\s*\^\s*\(?|10(?=-)|1e)(-?\d{1,2})\)?"
 _OF_WATER = (
     r"\.?[\s_]*(?:(?:of\s+)?h_?2[o0]|of\s+water(?:\s+(?:column|gauge))?"
@@ -191,7 +199,7 @@ def readings(text: str) -> tuple[Unit, ...]:
     """
     if len(text) > 40 or text.count("(") != text.count(")"):
         return ()
-    plain = _plain(text)
+    plain = _plain(_CYRILLIC_WORD.sub(lambda word: _IN_LATIN.get(word[0], word[0]), text))
     if plain in ("-", "–", "—"):
         return (Unit(1, NONE),)
     for pattern, replacement in _REWRITES:

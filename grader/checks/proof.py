@@ -1,15 +1,17 @@
 """Proof before points: an error that is not proven becomes a question for the teacher."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from grader.checks.findings import Issue
+from grader.checks.tolerance import misses
 from grader.checks.worksheet import Fault, Node, Worksheet
 from grader.expressions.evaluation import at
 from grader.labels.meaning import HINTED, SURE
 from grader.locate.model import Question
 from grader.messages import Message
 
-_ABSURD = 30.0
+_ABSURD, _FAR = 30.0, 0.05
 
 
 def question_on(sheet: Worksheet, node: Node, fault: Fault) -> Question | None:
@@ -20,6 +22,8 @@ def question_on(sheet: Worksheet, node: Node, fault: Fault) -> Question | None:
         is_named = fault.entry.sure >= (HINTED if len(fault.entry.values) == 1 else SURE)
         is_settled = has_cause and is_named and question.quantity is node.quantity
         return None if is_settled else question
+    if not has_cause and (strangers := sheet.part.strangers.get(node.id)):
+        return Question(node.quantity, tuple(fault.entry.ranges()), strangers)
     is_explained = has_cause or node.id in sheet.part.traced
     if not is_explained and node.quantity.is_result and _is_absurd(fault):
         return Question(node.quantity, tuple(fault.entry.ranges()))
@@ -34,6 +38,8 @@ def _is_absurd(fault: Fault) -> bool:
 
 def asking(question: Question, section: str) -> Message:
     quantity, cells = question.quantity, question.cells
+    if question.strangers:
+        return Message("review.strangers", symbol=quantity.symbol, cells=question.strangers)
     home = section if quantity.keys.reading or quantity.is_result else quantity.section
     return Message(
         "review.is-it",
@@ -48,6 +54,21 @@ def unproven(issue: Issue, *advice: Message) -> Issue:
     if issue.severity != "error":
         return issue
     return replace(issue, severity="warning", for_teacher=True, advice=(*issue.advice, *advice))
+
+
+def unaccounted(sheet: Worksheet, issues: list[Issue]) -> Iterator[Issue]:
+    """A required result that is far from its reference, with no finding to account for that."""
+    reported = {issue.quantity for issue in issues if issue.severity != "note"}
+    for id in sorted(sheet.rubric.required[sheet.section.id] - reported):
+        node = sheet.nodes[id]
+        if not node.entry or node.quantity.keys.lenient or node.quantity.is_uncertainty:
+            continue
+        is_carried = any(root.id in reported for root in node.blame)
+        if not is_carried and "carried" in node.verdicts and misses(node.entry, node.right, floor=_FAR):
+            fact = Message("review.unaccounted", symbol=node.quantity.symbol)
+            cells = tuple(node.entry.ranges())
+            yield Issue("needs-review", "warning", sheet.part.id, id, fact, cells=cells)
+            return
 
 
 def without_charges_in_doubt(issues: list[Issue]) -> list[Issue]:

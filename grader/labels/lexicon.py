@@ -23,7 +23,9 @@ def _canonical(token: str) -> str:
 
 
 class Lexicon:
-    def __init__(self, phrases: Iterable[Phrase]) -> None:
+    def __init__(self, phrases: Iterable[Phrase], places: Iterable[str] = ()) -> None:
+        """`places` are the words that name a section, and no quantity."""
+        self._places = frozenset(places)
         self.known = {word for words in phrases for word in words} | GENERAL
         self._long = sorted(word for word in self.known if len(word) >= 4)
         self._seen: dict[str, list[Word]] = {}
@@ -87,6 +89,8 @@ class Lexicon:
             if not first or (fold(head) in STOP and len(head) > 1):
                 continue
             if rest := self._exact(tail) or self._inflected(fold(tail)):
+                if len(head) == 1 and is_delta and not rest.keys().isdisjoint(self._places):
+                    first = self._exact(head.upper()) or first  # the D of a section, and no change
                 return [first, rest]
             if (is_delta or head == "u") and (parts := self._glued(tail)):
                 return [first, *parts]

@@ -56,7 +56,8 @@ class Vocabulary:
         self._explained = {word for entry in self._entries.values() for word in entry.explained}
         vetoes = [tuple(entry.vetoes) for entry in self._entries.values()]
         self._lexicon = Lexicon(
-            [tuple(self._explained), *vetoes, *(p for p, _ in self._sections.labels)]
+            [tuple(self._explained), *vetoes, *(p for p, _ in self._sections.labels)],
+            {word for words, _ in self._sections.labels for word in words} - self._explained,
         )
         self._by_word: dict[str, list[tuple[str, Phrase]]] = {}
         for id, entry in self._entries.items():

@@ -17,6 +17,7 @@ _TERM_ROUNDING = 0.002
 _COARSEST_STEP = 0.3
 _CLOCK_FACTORS = (1.0, 60.0, 3600.0, 1 / 60, 1 / 3600)
 _NEARLY_A_POWER = 0.004
+_PLAIN_FACTORS = (1, 2, 3.6, 4, 6, math.pi)
 _PRECISE = 1e-7
 
 
@@ -126,6 +127,15 @@ def is_proportional(one: Range, predicted: Value) -> bool:
     return fit == Fit.EXACT or (fit == Fit.NEARLY and max(sizes) > (1 + _ROUGHLY) * min(sizes))
 
 
+def is_offset(values: Vector, predicted: Vector) -> bool:
+    """Whether they differ by one small amount at every point."""
+    pairs = [(x, y) for x, y in zip(values, predicted, strict=False) if not math.isnan(x + y)]
+    gaps, sizes = [x - y for x, y in pairs], [abs(y) for _, y in pairs]
+    is_small = len(gaps) > 2 and _PRECISE * max(sizes) < abs(gaps[0]) < _COARSEST_STEP * max(sizes)
+    is_varied = is_small and max(sizes) > (1 + _COARSEST_STEP) * min(sizes)
+    return is_varied and max(gaps) - min(gaps) < _TERM_ROUNDING * abs(gaps[0])
+
+
 def closeness(values: Vector, predicted: Vector) -> float:
     """1 where they are equal, 0 where they differ threefold, and -1 from ninefold on."""
     ratio = abs(ratio_of(values, predicted))
@@ -143,3 +153,11 @@ def is_simple_factor(ratio: float) -> bool:
     """As from a unit, a radius for a diameter, or a half left out."""
     factors = (3, 1 / 3, *(2.0**power for power in range(-5, 6)))
     return any(is_unit_factor(ratio * factor, _NEARLY_A_POWER / 4) for factor in factors)
+
+
+def is_plain_factor(number: float) -> bool:
+    """Whether it may come from a conversion of units or from geometry, rather than from data."""
+    if not 0 < abs(number) < math.inf:
+        return True
+    digits = abs(number) / 10 ** math.floor(math.log10(abs(number)))
+    return any(math.isclose(digits, factor, rel_tol=1e-3) for factor in _PLAIN_FACTORS)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from grader.expressions.evaluation import known
 from grader.graph.ranges import Range
 from grader.labels.meaning import HINTED, PLAIN, SURE
-from grader.locate.agreement import closeness, is_proportional
+from grader.locate.agreement import closeness, is_plain_factor, is_proportional
 from grader.locate.assignment import Fit, Pick
 from grader.locate.candidates import CERTAIN
 from grader.locate.model import Question
@@ -126,6 +126,28 @@ def _unconfirmed_input(solution: Solution, pick: Pick) -> Pick | None:
             ):
                 return other
     return None
+
+
+def strangers(solution: Solution, spoken_for: set[Range]) -> dict[str, tuple[str, ...]]:
+    """For each result that does not follow, the data in its formula that nothing accounts for."""
+    inputs_of, found = solution.scope.evidence.inputs_of, {}
+    for id, pick in solution.picks.items():
+        if pick.fit in (Fit.INPUT, Fit.EXACT) or not pick.candidate.range.has_formulas:
+            continue
+        own = pick.candidate.range
+        others = [one for one in spoken_for if one is not own and own not in inputs_of(one)]
+        explained = {n for one in others for step in (one, *inputs_of(one)) for n in step.members}
+        data = (one for one in inputs_of(own) if one.is_typed and not one.first.is_inner)
+        unknown = [
+            one
+            for one in data
+            if len(one.nodes) in (1, len(own.nodes))
+            and not one.members <= explained
+            and (one.varies or not is_plain_factor(one.typical))
+        ]
+        if unknown:
+            found[id] = _cells(max(unknown, key=lambda one: len(one.nodes)))
+    return found
 
 
 def suspects(solution: Solution, spoken_for: set[Range]) -> dict[str, Question]:

@@ -11,7 +11,7 @@ from grader.graph.nodes import Node
 from grader.graph.ranges import Range
 from grader.labels.headings import Heading
 from grader.labels.lexicon import phrase
-from grader.labels.meaning import HINTED, Meaning
+from grader.labels.meaning import HINTED, SURE, Meaning
 from grader.locate.entries import Entry, make_entry, mean_of
 from grader.locate.inventory import Inventory
 from grader.locate.naming import Naming
@@ -233,7 +233,7 @@ class Candidates(Naming):
         factors = [1.0, *self._conventions(quantity)]
         if quantity.keys.unsigned and (one.typical > 0 or quantity.is_result):
             factors.append(-1.0)
-        if sure < HINTED and len(one.nodes) == 1:
+        if sure < SURE and one.is_constant:
             factors += multiples(quantity)
         if one.first.cell.text == "h:mm":
             factors.append(1 / 60)  # minutes and seconds that Excel took for hours and minutes

@@ -61,7 +61,7 @@ def _is_related(solution: Solution, chosen: Candidate, one: Range) -> bool:
         inputs = scope.evidence.inputs_of(later)
         return abs(inputs[sooner] - 1) < (_FEW_PER_CENT if sooner.repeats else _SAME_EXPONENT)
     if one.repeats:
-        return len(own.nodes) > 1 and not own.repeats
+        return len(own.nodes) > 1 and not own.repeats and not own.members <= one.members
     if not (one.is_typed and own.is_typed) or own.first.is_inner:
         return False
     meaning = inventory.headings[one].best_for(id)

@@ -1,5 +1,7 @@
 """Constants that results follow from, though the lab fixes or expects other values."""
 
+import math
+
 from grader.expressions.evaluation import evaluate
 from grader.labels.meaning import SURE
 from grader.locate.assignment import Assignment, Fit, Pick
@@ -11,6 +13,18 @@ _SAME_VALUE = 0.006
 
 def other_dimensions(solution: Solution, tolerance: float = _SAME_VALUE) -> list[Pick]:
     """The fixed dimensions for which its results have taken other values."""
+    found = _deviating(solution, tolerance)
+    return [] if _are_swapped(solution, found) else found
+
+
+def _are_swapped(solution: Solution, picks: list[Pick]) -> bool:
+    wanted = sorted(_wanted(solution, pick) or 0.0 for pick in picks)
+    taken = sorted(pick.candidate.typical for pick in picks)
+    is_hidden = all(pick.candidate.sure < SURE for pick in picks)
+    return is_hidden and len(picks) > 1 and all(map(math.isclose, wanted, taken))
+
+
+def _deviating(solution: Solution, tolerance: float) -> list[Pick]:
     return [
         pick
         for pick in solution.picks.values()
@@ -42,6 +56,9 @@ def _is_a_slip(solution: Solution, pick: Pick) -> bool:
     if quantity.accept:
         is_hidden = candidate.range.first.is_inner and candidate.sure < SURE
         return is_hidden and not _is_accepted(solution, pick)
+    deviating = _deviating(solution, _SAME_VALUE)
+    if _are_swapped(solution, deviating):
+        return pick in deviating
     users = [q for q in solution.scope.section.quantities.values() if quantity.id in q.inputs]
     if other_dimensions(solution) != [pick]:
         return False

@@ -65,8 +65,11 @@ class Inventory:
             node = Node((workbook.sheets[0].name, 0, 0), Cell("number", number=number), True)
             self.add(Range((node,)), Heading((self.labels.vocabulary.meaning(name),)))
         if any(section.is_series for section in rubric.worked):
-            for table in self._tables():
+            tables = self._tables()
+            for table in tables:
                 self.add_table(table)
+            for table in tables if any(section.is_linked for section in rubric.worked) else ():
+                self._add_aligned(table)
             self._find_copies()
 
     def single(self, node: Node) -> Range:
@@ -112,6 +115,22 @@ class Inventory:
                 is_new = tuple(map(_original, operand.nodes)) not in self._known
                 if is_new and operand.filled and not self._is_a_slip_of_another(operand):
                     waiting.append(self.add(operand, self._heading(operand)))
+
+    def _add_aligned(self, table: Table) -> None:
+        """A series may build on only some points of others. Its formulas say on which."""
+        size = len(table.frame)
+        computed = (one for one in table.ranges if one.is_even and not one.is_typed)
+        operands = (other for one in computed for other in operand_ranges(one) if other.is_even)
+        for operand in operands if size > 2 else ():
+            for line in self.holding.get(operand.first, ()):
+                is_longer = size < len(line.nodes) < 2 * size and line.is_even and line.is_uniform
+                is_another = pattern_of(table.frame) != pattern_of(tuple(n.place for n in operand.nodes if n))
+                if is_longer and is_another and line.has_formulas and operand.members <= line.members:
+                    points = {node: point for point, node in enumerate(operand.nodes)}
+                    for one in (one for one in table.ranges if one.filled and not one.repeats):
+                        nodes = (one.nodes[points[n]] if n in points else None for n in line.nodes)
+                        self.add(Range(tuple(nodes), one.frame), self._heading(one))
+                    return
 
     def _is_a_slip_of_another(self, one: Range) -> bool:
         """A formula that takes one cell from the wrong row does not make a range of its own."""

@@ -9,6 +9,7 @@ from grader.graph.ranges import Range
 from grader.labels.meaning import HINTED, PLAIN, SURE
 from grader.locate.agreement import (
     fit_of,
+    is_offset,
     is_proportional,
     is_simple_factor,
     is_unit_factor,
@@ -19,6 +20,7 @@ from grader.locate.candidates import Candidate
 from grader.locate.physics import suits
 from grader.locate.supply import Prediction, Supply
 from grader.locate.weighing import Weighing
+from grader.locate.weights import CLAIM
 from grader.rubric.model import Quantity
 
 _MOST_SHAPES = 12
@@ -151,12 +153,16 @@ class Matching(Weighing):
 
     def _takes_an_odd_constant(self, assignment: Assignment, start: Assignment) -> bool:
         """Only a result that follows from it can show that the student took another value."""
-        new = (pick for id, pick in assignment.picks.items() if id not in start.picks)
-        return any(
-            self.candidates.deviates(pick.candidate)
-            and not (pick.candidate.sure >= SURE and pick.is_traced)
-            for pick in new
-        )
+        is_a_sum = self.supply.relations.is_a_sum(self.quantity)
+        for id in assignment.picks.keys() - start.picks.keys():
+            pick = assignment.picks[id]
+            is_sure = pick.candidate.sure >= SURE and pick.is_traced
+            if self.candidates.deviates(pick.candidate) and not is_sure:
+                return True
+            has_its_own = pick.candidate.quantity.value is not None
+            if has_its_own and pick.candidate.sure < HINTED and (is_a_sum or not pick.is_traced):
+                return True
+        return False
 
     def _not_following(
         self, start: Assignment, usable: list[Prediction], one: Range, given: list[Range]
@@ -167,6 +173,15 @@ class Matching(Weighing):
         if (
             one in self.scope.steps and candidate.sure < PLAIN and not self.quantity.keys.reading
         ) or self._is_an_input(candidate):
+            return
+        if self._is_out_of_place(candidate, start):
+            return
+        corrected = self._corrected(one, usable)
+        if corrected and self.supply.may_be_input(self.quantity, start):
+            # The labels of what it is computed from speak for it, though those are passed over.
+            gain = corrected.assignment.score - start.score - CLAIM["derived_reading"]
+            for offer, evidence, _ in self.supply.offers_of(one, self.quantity, True):
+                yield self.supply.with_input(start, offer, evidence + gain)
             return
         shaped = (
             p
@@ -197,6 +212,23 @@ class Matching(Weighing):
         if one in self.named and self.supply.may_be_input(self.quantity, start):
             for candidate, evidence, _ in self.supply.offers_of(one, self.quantity):
                 yield self.supply.with_input(start, candidate, evidence)
+
+    def _is_out_of_place(self, candidate: Candidate, start: Assignment) -> bool:
+        """A typed number among formulas, that neither follows nor has a sure label."""
+        results = [pick.candidate.range for pick in start.picks.values() if pick.fit > Fit.INPUT]
+        has_formulas = not self.scope.is_pasted and not any(one.is_typed for one in results)
+        is_typed = candidate.range.is_typed and not candidate.range.has_formulas
+        return self.size == 1 and has_formulas and is_typed and candidate.sure < SURE
+
+    def _corrected(self, one: Range, usable: list[Prediction]) -> Prediction | None:
+        """A reading less an instrument's zero is no mistake, but the true reading."""
+        if not self.quantity.keys.reading or len(one.filled) < 3 or one.is_typed:
+            return None
+        for candidate in self.candidates.of(one, self.quantity):
+            for prediction in usable[:_MOST_SHAPES]:
+                if is_offset(candidate.values, prediction.value.vector):
+                    return prediction
+        return None
 
     def _is_an_input(self, candidate: Candidate) -> bool:
         """By its label, or as a typed number that is the lab's value of one."""

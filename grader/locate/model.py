@@ -16,6 +16,8 @@ class Question:
 
     quantity: Quantity
     cells: tuple[str, ...]
+    strangers: tuple[str, ...] = ()
+    """If there are any, the question is rather whether its formula rightly takes these."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,8 @@ class Part:
     """The quantities whose errors may not be charged until the question is answered."""
     suspects: Mapping[str, Question]
     """The required results that were not found, but may be there."""
+    strangers: Mapping[str, tuple[str, ...]]
+    """For a result, the cells that its formula takes and that were not taken for anything."""
     traced: frozenset[str]
     """The quantities that a formula shows to be computed from their inputs."""
 

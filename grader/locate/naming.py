@@ -84,6 +84,8 @@ class Naming:
             is_shared = is_shared and self.section.keys.variants in kinds
             evidence += LABEL["other_section"] / (2 if is_shared else 1)
             evidence += LABEL["other_kind_of_title"] * (self.section.keys.variants not in kinds)
+        elif self.section.keys.variants and meaning.sections:
+            evidence += LABEL["other_section"]  # the rig's
         elif not quantity.keys.shared and (meaning.text or not one.first.is_inner):
             places = self.inventory.places[one]
             evidence += max(self._title_evidence(place, quantity) for place in places)

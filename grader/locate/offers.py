@@ -6,6 +6,7 @@ from heapq import nlargest
 
 from grader.graph.ranges import Range
 from grader.labels.meaning import HINTED, PLAIN, SURE
+from grader.locate.agreement import is_plain_factor
 from grader.locate.assignment import Assignment, Fit
 from grader.locate.candidates import CERTAIN, Candidate
 from grader.locate.physics import relations, suits
@@ -20,6 +21,7 @@ Offers = Callable[[Quantity, Assignment], list[Offer]]
 
 _MOST_LABELLED, _MOST_READ, _MOST_UNLABELLED = 3, 4, 12
 _MOST_KEPT = 60
+_WIDEST_DRIFT = 1.5
 _HOPELESS = -5.5
 
 _SAME_VALUE = 0.006
@@ -96,7 +98,8 @@ class Offering:
                 candidate.sure >= (HINTED if is_read else PLAIN)
                 and not self.candidates.inventory.headings[one].is_distant
             )
-            if is_constant and not is_steady and not is_named:
+            is_near = is_read or max(one.filled) < _WIDEST_DRIFT * min(one.filled)
+            if is_constant and not is_steady and not (is_named and (is_near or quantity.value)):
                 return
             if (
                 candidate.factor not in (1, -1)
@@ -123,6 +126,8 @@ class Offering:
                 evidence -= LABEL["outweighed"] * min(candidate.evidence, 0.0)
             if candidate.sure < SURE and self.candidates.deviates(candidate):
                 evidence = min(evidence, CLAIM["other_constant"])
+            if is_typed_in and is_plain_factor(one.typical):
+                evidence += CLAIM["plain_factor"]
             if one.first in self.scope.reusable:
                 evidence = min(evidence, CLAIM["reused"] + FORMULA["input_read"] * is_read)
             if (
@@ -171,62 +176,66 @@ class Offering:
 
     def read_by(self, result: Quantity, one: Range, start: Assignment) -> Offers:
         """The ranges that this one's formula takes, where their exponents suit the input."""
-
-        results = (pick.candidate.range for pick in start.picks.values() if pick.fit == Fit.EXACT)
-        is_a_sum = self.relations.is_a_sum(result)
-        explained = frozenset(node.place for other in results for node in other.members)
         inputs = self.evidence.inputs_of(one)
-        assigned = frozenset(
-            pick.candidate.range
-            for pick in start.picks.values()
-            if pick.is_confirmed and pick.candidate.range in inputs
+        right = [pick.candidate.range for pick in start.picks.values() if pick.fit == Fit.EXACT]
+        explained = {node.place for other in right for node in other.members}
+        confirmed = {pick.candidate.range for pick in start.picks.values() if pick.is_confirmed}
+        # A nameless constant that goes into a right result has its part there.
+        steps = {step for other in right for step in self.evidence.inputs_of(other)}
+        headings = self.candidates.inventory.headings
+        spare = tuple(
+            other
+            for other in inputs
+            if other not in confirmed
+            and not (other.first.is_inner and other.first.place in explained)
+            and (other not in steps or other.varies or headings[other].best_for("").best >= SURE)
         )
 
         def offers(quantity: Quantity, _: Assignment) -> list[Offer]:
-            key = (result.id, quantity.id, one, explained, assigned)
+            key = (result.id, quantity.id, one, spare)
             if key not in self._read:
-                expected = self.relations.exponents(result.id, quantity.id)
-                is_constant = quantity.id not in self.section.per_point
-                is_own = self.section.builds_on and not (is_constant or quantity.keys.shared)
-                suiting: list[Offer] = []
-                others: list[Offer] = []
-                for other, exponent in inputs.items():
-                    if other in assigned or (other.first.is_inner and other.first.place in explained):
-                        continue  # it has its part in that result
-                    if is_own and (other in self.scope.steps or not self.scope.is_untaken(other, quantity)):
-                        continue  # it comes in by way of another section's result
-                    is_suited = is_a_sum or suits(exponent, expected)
-                    # A constant that is typed twice has a part of its exponent in each place.
-                    is_retyped = other.first.is_inner and is_constant
-                    if (is_suited or is_retyped) and self.candidates.may_be(other, quantity):
-                        (suiting if is_suited else others).extend(
-                            self.offers_of(other, quantity, True)
-                        )
-                cells = [
-                    offer
-                    for offer in suiting
-                    if offer[0].range.is_typed and not offer[0].range.first.is_inner
-                ]
-                read = list(
-                    dict.fromkeys(_best(suiting, _MOST_READ) + _best(cells, _MOST_READ // 2))
-                )
-                each = {offer[0].range: offer for offer in reversed(_best(suiting, _MOST_KEPT))}
-                read = list(dict.fromkeys(read + _best(list(each.values()), _MOST_READ - 1)))
-                read += _best(others, _MOST_READ - len(read))
-                ranges = {candidate.range for candidate, _, _ in (*suiting, *others)}
-                named = [o for o in self.labelled(quantity) if o[0].range not in ranges]
-                is_hidden = all(other.first.is_inner for other in ranges)
-                typed_again = [
-                    o
-                    for o in named
-                    if any(math.isclose(o[0].typical, r[0].typical) for r in suiting)
-                ]
-                is_needed = quantity.keys.reading or (quantity.is_given and not quantity.default)
-                unread = typed_again if suiting or not is_needed else named
-                self._read[key] = read + unread[:2] if is_hidden else read
+                exponents = _with_like_numbers_joined({other: inputs[other] for other in spare})
+                self._read[key] = self._among(exponents, result, quantity)
             return self._read[key]
 
         return offers
+
+    def _among(
+        self, exponents: dict[Range, list[float]], result: Quantity, quantity: Quantity
+    ) -> list[Offer]:
+        expected = self.relations.exponents(result.id, quantity.id)
+        is_constant = quantity.id not in self.section.per_point
+        is_own = self.section.builds_on and not (is_constant or quantity.keys.shared)
+        suiting: list[Offer] = []
+        others: list[Offer] = []
+        for other, ways in exponents.items():
+            if is_own and (other in self.scope.steps or not self.scope.is_untaken(other, quantity)):
+                continue  # it comes in by way of another section's result
+            is_suited = self.relations.is_a_sum(result) or any(suits(x, expected) for x in ways)
+            # A constant that is typed into several formulas has a part of its exponent in each.
+            is_retyped = other.first.is_inner and is_constant
+            if (is_suited or is_retyped) and self.candidates.may_be(other, quantity):
+                (suiting if is_suited else others).extend(self.offers_of(other, quantity, True))
+        if inherited := self.scope.inherited.get(quantity.id):
+            suiting = [
+                (one, evidence + NUMBERS["consistent"] * (one.range is inherited.range), True)
+                for one, evidence, _ in suiting
+            ]
+        cells = [o for o in suiting if o[0].range.is_typed and not o[0].range.first.is_inner]
+        each = {offer[0].range: offer for offer in reversed(_best(suiting, _MOST_KEPT))}
+        read = _best(suiting, _MOST_READ) + _best(cells, _MOST_READ // 2)
+        read = list(dict.fromkeys(read + _best(list(each.values()), _MOST_READ - 1)))
+        read += _best(others, _MOST_READ - len(read))
+        ranges = {candidate.range for candidate, _, _ in (*suiting, *others)}
+        if not all(other.first.is_inner for other in ranges):
+            return read
+        # The formula may have the number of a labelled cell typed again, or folded into another.
+        named = [offer for offer in self.labelled(quantity) if offer[0].range not in ranges]
+        is_looked_up = quantity.keys.tabulated or quantity.default is not None
+        if suiting or is_looked_up or not (quantity.keys.reading or quantity.is_given):
+            typed = [offer[0].typical for offer in suiting]
+            named = [o for o in named if any(math.isclose(o[0].typical, x) for x in typed)]
+        return read + named[:2]
 
     def typed_in(self, table: list[Range]) -> Offers:
         """For pasted values, where only the numbers can show what a result was computed from."""
@@ -257,6 +266,18 @@ class Offering:
 
 def no_offers(quantity: Quantity, assignment: Assignment) -> list[Offer]:
     return []
+
+
+def _with_like_numbers_joined(exponents: dict[Range, float]) -> dict[Range, list[float]]:
+    """A number that is typed twice, as in r*r, is offered once, and also with both exponents."""
+    found: dict[Range, list[float]] = {}
+    firsts: dict[object, Range] = {}
+    for one, exponent in exponents.items():
+        is_literal = one.first.is_inner and len(one.nodes) == 1
+        first = firsts.setdefault((one.first.place, one.first.number) if is_literal else one, one)
+        ways = found.setdefault(first, [])
+        ways += [exponent, *(exponent + earlier for earlier in ways[:_MOST_READ])]
+    return found
 
 
 def _best(offers: list[Offer], count: int) -> list[Offer]:

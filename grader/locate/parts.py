@@ -4,7 +4,7 @@ from msgspec.structs import replace
 
 from grader.graph.ranges import Range
 from grader.locate.assignment import Fit
-from grader.locate.audit import suspects, unproven
+from grader.locate.audit import strangers, suspects, unproven
 from grader.locate.conversions import versions
 from grader.locate.dimensions import without_slips
 from grader.locate.entries import Entry, make_entry, middle, single
@@ -63,6 +63,7 @@ def part_of(solution: Solution, id: str, base: Part | None, spoken_for: set[Rang
         base=base,
         unproven=questions,
         suspects={} if base else suspects(solution, spoken_for),
+        strangers=strangers(solution, spoken_for),
         traced=frozenset(name for name, pick in solution.picks.items() if pick.is_traced),
     )
 

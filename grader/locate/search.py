@@ -178,12 +178,13 @@ class Search(Appraisal):
 
     def _is_unused(self, candidate: Candidate, assignment: Assignment) -> bool:
         """A constant is some other when the results follow from a value that is not near it."""
-        quantity, upstream = candidate.quantity, self.supply.relations.upstream
+        quantity = candidate.quantity
         picks = assignment.picks.items()
         has_default = quantity.default is not None and not quantity.keys.tabulated
         is_open = quantity.is_given and not (has_default and self.section.keys.variants)
+        right = (id for id, pick in picks if pick.fit >= Fit.NEARLY)
         if is_open or not any(
-            p.fit >= Fit.NEARLY and quantity.id in upstream[id] for id, p in picks
+            quantity.id in self.supply.taken_directly(id, assignment) for id in right
         ):
             return False
         used = self.supply.value_of(quantity.id, assignment).vector[0]

@@ -7,6 +7,7 @@ import math
 
 from grader.graph.ranges import Range
 from grader.labels.meaning import HINTED, PLAIN
+from grader.locate.agreement import is_plain_factor
 from grader.locate.assignment import Assignment
 from grader.locate.candidates import Candidates
 from grader.locate.physics import suits
@@ -15,7 +16,6 @@ from grader.rubric.model import Quantity
 
 _SPARE_NUMBERS = 2
 _SHORTEST_WORD = 3
-_PLAIN_FACTORS = (1, 2, 3.6, 4, 6, math.pi)
 
 
 class Signature:
@@ -83,7 +83,7 @@ class Signature:
             return True
         cells = (other for other in self.evidence.inputs_of(one) if len(other.nodes) == 1)
         typed = (other for other in cells if not other.first.sources)
-        numbers = {other.typical for other in typed if not _is_plain_factor(other.typical)}
+        numbers = {other.typical for other in typed if not is_plain_factor(other.typical)}
         return len(numbers) < sum(not q.is_result for q in inputs if q) + _SPARE_NUMBERS
 
 
@@ -103,10 +103,3 @@ def is_named_otherwise(candidates: Candidates, one: Range, quantity: Quantity) -
     else:
         is_clear = other.id in section.per_point
     return is_clear and not heading.is_distant and (other.is_result or other.is_uncertainty)
-
-
-def _is_plain_factor(number: float) -> bool:
-    if not 0 < abs(number) < math.inf:
-        return True
-    digits = abs(number) / 10 ** math.floor(math.log10(abs(number)))
-    return any(math.isclose(digits, factor, rel_tol=1e-3) for factor in _PLAIN_FACTORS)

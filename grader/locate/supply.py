@@ -170,17 +170,18 @@ class Supply(Offering):
     def _is_confirmed(self, id: str, assignment: Assignment) -> bool:
         """Whether a result already follows from the value that the rubric gives it."""
         exact = (name for name, pick in assignment.picks.items() if pick.fit == Fit.EXACT)
-        return any(id in self._taken_directly(name, assignment) for name in exact)
+        return any(id in self.taken_directly(name, assignment) for name in exact)
 
-    def _taken_directly(self, name: str, assignment: Assignment) -> set[str]:
+    def taken_directly(self, name: str, assignment: Assignment) -> set[str]:
         """Its inputs, and those of the steps before it that are not shown."""
         quantity = self.section.quantities.get(name)
         hidden = [
             other
-            for other in (quantity.inputs if quantity else ())
+            for form in (forms(quantity) if quantity else ())
+            for other in (() if form.is_slip else form.inputs)
             if other not in assignment.picks
         ]
-        return set(hidden).union(*(self._taken_directly(other, assignment) for other in hidden))
+        return set(hidden).union(*(self.taken_directly(other, assignment) for other in set(hidden)))
 
     def may_be_input(self, quantity: Quantity, assignment: Assignment) -> bool:
         if not quantity.is_result:

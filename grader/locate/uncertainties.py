@@ -198,7 +198,7 @@ class UncertaintyOptions:
         own = self.start.picks.get(self.base.id)
         is_likely = candidate.sure >= HINTED or not (own and own.candidate.range.has_formulas)
         if share is not None:
-            shape = self._bend(one)
+            shape = max(self._bend(one), FORMULA["takes_its_value"] * self._takes_its_value(one))
         else:
             shape = (
                 self._follows_the_law(values, steps, base)
@@ -216,7 +216,7 @@ class UncertaintyOptions:
         elif share:
             upstream = self.supply.relations.upstream[self.quantity.id]
             gain += FORMULA["multiple"] * self.evidence.is_multiple(one)
-            if candidate.sure < HINTED and fit < Fit.NEARLY:
+            if candidate.sure < HINTED and fit < Fit.NEARLY and not self._takes_its_value(one):
                 gain += FORMULA["stranger"] * self.evidence.has_stranger(one, self.start, upstream)
         elif nearness is None and fit < Fit.NEARLY:
             gain += LAYOUT["other_table"] / (2 if candidate.sure >= SURE or shape else 1)
@@ -239,6 +239,15 @@ class UncertaintyOptions:
     @cached_property
     def _predicted(self) -> Vector:
         return self.chain.step(self.quantity)
+
+    def _takes_its_value(self, one: Range) -> bool:
+        """Whether it is the quantity times something that is no product of powers."""
+        own, inputs = self.start.picks.get(self.base.id), self.evidence.inputs_of(one)
+        if not own or abs(inputs.get(own.candidate.range, 0) - 1) > _LEAST_BEND:
+            return False
+        steps = self.evidence.inputs_of(own.candidate.range)
+        shares = (x for other, x in inputs.items() if other not in steps)
+        return any(_LEAST_BEND < x < 1 - _LEAST_BEND for x in shares)
 
     def _takes_an_uncertainty(self, one: Range) -> bool:
         """Whether its formula takes that of one of the quantity's calculated inputs."""

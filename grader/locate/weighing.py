@@ -50,7 +50,7 @@ class Weighing:
         is_sound = value.is_sound and fit == Fit.EXACT
         gain = self.claim + candidate.evidence + (nearness or 0.0) + self.evidence.use_in_chart(one)
         gain += FORMULA["uses_inputs"] * (share or 0.0)
-        is_varied = any(pick.candidate.range.varies for pick in start.picks.values())
+        is_varied = any(pick.candidate.range.varies for pick in assignment.picks.values())
         if self.size > 2 and one.is_constant and is_varied and not self.quantity.keys.once:
             gain += CLAIM["constant_reading"]
         if fit >= Fit.NEARLY and share and one.varies:
@@ -109,7 +109,9 @@ class Weighing:
             and meaning.likeliest in self._required
         ):
             return False
-        if fit == Fit.KNOWN_SLIP and self.size == 1 and digits < _FEWEST_DIGITS:
+        is_unsure = fit == Fit.KNOWN_SLIP or (candidate.sure < SURE and not share)
+        is_unsure = is_unsure or (self.quantity.id not in self._required and not share)
+        if is_unsure and self.size == 1 and digits < _FEWEST_DIGITS + (fit != Fit.KNOWN_SLIP) / 2:
             return False
         if share == 0 and self.size == 1 < self.scope.size and candidate.sure < HINTED:
             return False

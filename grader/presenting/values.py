@@ -18,6 +18,8 @@ def values(marking: Marking, language: Language, hints: bool) -> Iterator[Value]
         size = sheet.part.size if is_per_point or (entry and len(entry.values) > 1) else 1
         symbol = quantity.symbol.render(language)
         for point in range(size):
+            if size > 1 and not _is_measured(sheet, point):
+                continue
             index = point if entry and len(entry.values) > 1 else 0
             place = entry.places[index] if entry else None
             reference = _finite(at(node.right, point)) if len(node.right) in (1, size) else None
@@ -42,6 +44,14 @@ def values(marking: Marking, language: Language, hints: bool) -> Iterator[Value]
                 quantity.unit_text,
                 not node.unchecked,
             )
+
+
+def _is_measured(sheet: Worksheet, point: int) -> bool:
+    """A series that builds on others may have been measured at only some of their points."""
+    readings = (sheet.nodes[id] for id in sheet.part.sources)
+    own = [node.entry for node in readings if node.entry and not node.quantity.keys.shared]
+    lines = [entry.cells for entry in own if len(entry.cells) > point]
+    return not (sheet.section.builds_on and lines) or any(cells[point] for cells in lines)
 
 
 def _listed(marking: Marking) -> Iterator[tuple[str, Worksheet, Node]]:
