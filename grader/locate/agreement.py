@@ -18,6 +18,8 @@ _COARSEST_STEP = 0.3
 _CLOCK_FACTORS = (1.0, 60.0, 3600.0, 1 / 60, 1 / 3600)
 _NEARLY_A_POWER = 0.004
 _PLAIN_FACTORS = (1, 2, 3.6, 4, 6, math.pi)
+_AS_NEAR_AS_PI = 2.5e-4
+"""In decades: as near as 3.14 is."""
 _PRECISE = 1e-7
 
 
@@ -149,10 +151,10 @@ def is_unit_factor(ratio: float, decades: float = _NEARLY_A_POWER) -> bool:
     return any(abs(power - round(power)) < decades for power in powers)
 
 
-def is_simple_factor(ratio: float) -> bool:
+def is_simple_factor(ratio: float, decades: float = _AS_NEAR_AS_PI) -> bool:
     """As from a unit, a radius for a diameter, or a half left out."""
     factors = (3, 1 / 3, *(2.0**power for power in range(-5, 6)))
-    return any(is_unit_factor(ratio * factor, _NEARLY_A_POWER / 4) for factor in factors)
+    return any(is_unit_factor(ratio * factor, decades) for factor in factors)
 
 
 def is_plain_factor(number: float) -> bool:

@@ -80,6 +80,15 @@ class Assignment:
             del values[id]
         return Assignment(picks, values, self.score, self.used, self.anchor)
 
+    def followed_since(self, start: "Assignment") -> "Assignment":
+        """With the properties that a formula takes, and that came in since `start`, confirmed."""
+        new = {
+            id: pick._replace(is_followed=True)
+            for id, pick in self.picks.items()
+            if id not in start.picks and pick.is_traced and pick.candidate.quantity.accept
+        }
+        return replace(self, picks=self.picks | new)
+
     def with_steps(
         self,
         before: "Assignment",

@@ -233,7 +233,7 @@ class Candidates(Naming):
         factors = [1.0, *self._conventions(quantity)]
         if quantity.keys.unsigned and (one.typical > 0 or quantity.is_result):
             factors.append(-1.0)
-        if sure < SURE and one.is_constant:
+        if sure < (SURE if quantity.value else HINTED) and one.is_constant:
             factors += multiples(quantity)
         if one.first.cell.text == "h:mm":
             factors.append(1 / 60)  # minutes and seconds that Excel took for hours and minutes

@@ -67,8 +67,17 @@ def _is_related(solution: Solution, chosen: Candidate, one: Range) -> bool:
     meaning = inventory.headings[one].best_for(id)
     if meaning.score(id) < max(SURE, meaning.best - 0.1):
         return False
+    if len(own.nodes) > 1 and _are_interleaved(one, own):
+        return False
     apart = inventory.apart(one, own)
     return own.varies or (apart is not None and (len(own.nodes) > 1 or apart <= _NEAREST_IN_A_LIST))
+
+
+def _are_interleaved(one: Range, other: Range) -> bool:
+    """Whether they run through the same stretch of one row or column."""
+    first, second = (sorted(node.place for node in line.members) for line in (one, other))
+    is_one_line = any(len({(p[0], p[axis]) for p in (*first, *second)}) == 1 for axis in (1, 2))
+    return is_one_line and first[0] < second[-1] and second[0] < first[-1]
 
 
 def _as_version(solution: Solution, chosen: Candidate, one: Range) -> Candidate | None:

@@ -3,6 +3,7 @@
 import math
 
 from grader.expressions.evaluation import evaluate
+from grader.expressions.tree import names
 from grader.labels.meaning import SURE
 from grader.locate.assignment import Assignment, Fit, Pick
 from grader.locate.solutions import Solution
@@ -74,6 +75,10 @@ def _is_a_slip(solution: Solution, pick: Pick) -> bool:
 
 
 def _is_accepted(solution: Solution, pick: Pick) -> bool:
+    quantity, fixed = pick.candidate.quantity, solution.scope.candidates.fixed
+    inputs = {name for tree in quantity.accept or () for name in names(tree)}
+    if inputs and inputs.isdisjoint(solution.picks.keys() | fixed.keys()):
+        return quantity.admits(pick.candidate.typical)  # at some temperature
     values = {id: value.vector for id, value in solution.assignment.values.items()}
     chain = Chain(solution.scope.section, solution.scope.candidates.fixed | values)
     low, high = (evaluate(tree, chain)[0] for tree in pick.candidate.quantity.accept or ())

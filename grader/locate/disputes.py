@@ -120,6 +120,10 @@ def without_rivals_results(winner: Solution, rivals: list[Solution]) -> Solution
         if confirmed(rival).isdisjoint(confirmed(winner))
         for one in confirmed(rival)
     }
+    exact = (pick for rival in rivals for pick in rival.picks.values() if pick.fit == Fit.EXACT)
+    right = {pick.candidate.range for pick in exact if pick.is_traced}
+    wrong = (p for p in winner.picks.values() if p.fit in (Fit.NONE, Fit.PROPORTIONAL))
+    theirs |= right.intersection(pick.candidate.range for pick in wrong if not pick.is_followed)
     if not any(
         pick.candidate.range in theirs and not pick.candidate.quantity.keys.shared
         for pick in winner.picks.values()

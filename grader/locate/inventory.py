@@ -119,7 +119,10 @@ class Inventory:
     def _add_aligned(self, table: Table) -> None:
         """A series may build on only some points of others. Its formulas say on which."""
         size = len(table.frame)
-        computed = (one for one in table.ranges if one.is_even and not one.is_typed)
+        computed = [one for one in table.ranges if one.is_even and not one.is_typed]
+        lines = (line for one in computed for line in self.holding.get(one.first, ()))
+        if any(len(line.nodes) > size and line.is_even and len(line.alike) > size for line in lines):
+            return  # it is only a part of a longer table
         operands = (other for one in computed for other in operand_ranges(one) if other.is_even)
         for operand in operands if size > 2 else ():
             for line in self.holding.get(operand.first, ()):

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterator
+from itertools import chain
 
 from grader.expressions.evaluation import NAN
 from grader.graph.ranges import Range
@@ -25,6 +26,7 @@ from grader.rubric.model import Quantity
 
 _MOST_SHAPES = 12
 _IDENTICAL = 1e-8
+_PRECISELY = 1e-5
 _WINDOW = 0.06
 
 
@@ -97,6 +99,8 @@ class Matching(Weighing):
             return False
         if self.size == 1 and one.has_formulas and self._rests_on_a_stranger(one, assignment):
             return False
+        if self._is_made_of_another_section(one):
+            return False
         if any(own_digits) or self._is_superseded(one, assignment) or self._is_circular(one, value):
             return False
         return self.scope.is_free(one, self.quantity, assignment, True)
@@ -112,6 +116,15 @@ class Matching(Weighing):
             and self.evidence.is_unread(pick.candidate.range, one)
             for id, pick in assignment.picks.items()
         )
+
+    def _is_made_of_another_section(self, one: Range) -> bool:
+        """Though the quantity has nothing to do with that, as an uncertainty is of its value."""
+        if not self.scope.section.builds_on or any("." in name for name in self.upstream):
+            return False
+        inputs = self.evidence.inputs_of(one)
+        shared = {other.range for other in self.scope.inherited.values()}
+        theirs = (other for value in self.scope.elsewhere.values() for other in value.shown)
+        return any(other in inputs and other.has_formulas and other not in shared for other in theirs)
 
     def _is_circular(self, one: Range, value: Value) -> bool:
         return any(
@@ -183,15 +196,14 @@ class Matching(Weighing):
             for offer, evidence, _ in self.supply.offers_of(one, self.quantity, True):
                 yield self.supply.with_input(start, offer, evidence + gain)
             return
-        shaped = (
-            p
-            for p in usable[:_MOST_SHAPES]
-            if self._is_proportional(one, p)
-        )
+        shaped = (p for p in usable[:_MOST_SHAPES] if self._is_proportional(one, p))
         if best := next(shaped, None):
-            yield from self._in_likely_units(
-                start, best.assignment, one, Fit.PROPORTIONAL, best.value
-            )
+            # Constants with which it is out by just a half, say, are those that the student took.
+            rest = chain([best], shaped) if one.has_formulas else ()
+            simple = next((p for p in rest if _is_out_by_a_simple_factor(one, p.value)), None)
+            best = simple or best
+            assignment = best.assignment.followed_since(start) if simple else best.assignment
+            yield from self._in_likely_units(start, assignment, one, Fit.PROPORTIONAL, best.value)
         is_shaped = best and not (
             one in self.named and _rests_on_a_guess(best.assignment, start, True)
         )
@@ -260,7 +272,8 @@ class Matching(Weighing):
         cells = {id: other for id, other in shown.items() if not other.first.is_inner}
         return (
             is_simple_factor(ratio)
-            and len(cells) > 1
+            and all(p.candidate.evidence >= 0 for id, p in picks if id in cells)
+            and len(cells) >= min(2, len(self.quantity.inputs))
             and all(
                 other in inputs and suits(inputs[other], exponents(self.quantity.id, id))
                 for id, other in cells.items()
@@ -277,6 +290,10 @@ def _rests_on_a_guess(assignment: Assignment, start: Assignment, is_strict: bool
         if id not in start.picks and keys.reading and not (is_read or is_named):
             return True
     return False
+
+
+def _is_out_by_a_simple_factor(one: Range, value: Value) -> bool:
+    return is_simple_factor(rough_ratio(one, value.vector), _PRECISELY)
 
 
 def _size(one: Range) -> float:

@@ -97,6 +97,7 @@ class Naming:
             evidence += CLAIM["copy"]
         if one.has_formulas:
             evidence += CLAIM["mixed_formulas"] * (1 - len(one.alike) / len(one.nodes))
+        evidence += CLAIM["gaps"] * one.nodes.count(None) / len(one.nodes)
         if one.repeats:
             evidence += CLAIM["repeats"]
         return evidence

@@ -221,6 +221,9 @@ class Offering:
                 (one, evidence + NUMBERS["consistent"] * (one.range is inherited.range), True)
                 for one, evidence, _ in suiting
             ]
+        if any(one.sure >= PLAIN and one.evidence > 0 and one.range.is_typed and not one.range.first.is_inner for one, _, _ in suiting):
+            others = []  # it takes the labelled cell, so no number in it stands for that
+            suiting = [o for o in suiting if not o[0].range.first.is_inner or len(o[0].range.nodes) > 1]
         cells = [o for o in suiting if o[0].range.is_typed and not o[0].range.first.is_inner]
         each = {offer[0].range: offer for offer in reversed(_best(suiting, _MOST_KEPT))}
         read = _best(suiting, _MOST_READ) + _best(cells, _MOST_READ // 2)
@@ -260,6 +263,10 @@ class Offering:
 
             return self.labelled(quantity) + nlargest(_MOST_UNLABELLED, unlabelled, key=rank)
 
+        return self.widened(offers)
+
+    def widened(self, offers: Offers) -> Offers:
+        """These are tried in many more combinations than others."""
         self._wide.add(offers)
         return offers
 

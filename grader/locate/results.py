@@ -10,7 +10,7 @@ from itertools import combinations
 from grader.expressions.evaluation import NAN, Vector, aggregates, evaluate
 from grader.graph.nodes import Node
 from grader.graph.ranges import Range
-from grader.labels.meaning import PLAIN
+from grader.labels.meaning import PLAIN, SURE
 from grader.locate.agreement import (
     is_unit_factor,
     ratio_of,
@@ -89,6 +89,11 @@ class ResultOptions(Matching):
         traced = self._traced(start, [*map(self._range_of, found), *self.named, *hopeful])
         for one, own in traced.items():
             found += self._following(start, own, [one])
+        if self.size == 1 and len(lacking) > 1 and not self._has_exact(found):
+            # With all its inputs typed into one formula, only the result tells which is which.
+            for one in [one for one in self.named if one in traced][:_FEW_TRACED]:
+                offers = supply.widened(supply.read_by(quantity, one, start))
+                found += self._following(start, self._predicted(start, offers), [one])
         for table in self._pasted_tables(start, found) if lacking and not is_far_ahead else ():
             more = self._predicted(start, supply.typed_in(table))
             fitting = self._following(start, more, self._pasted_results(table))
@@ -187,7 +192,7 @@ class ResultOptions(Matching):
     def _has_exact(self, found: list[Assignment]) -> bool:
         picks = (one.picks[self.quantity.id] for one in found)
         return any(
-            pick.fit >= Fit.KNOWN_SLIP
+            pick.fit >= (Fit.NEARLY if self.size == 1 and pick.candidate.sure < SURE else Fit.KNOWN_SLIP)
             and not pick.candidate.is_unusual
             and (
                 (pick.is_traced or pick.gain > _CONVINCING)

@@ -22,6 +22,7 @@ from grader.rubric.model import Quantity
 
 _FEW_COMBINATIONS, _MOST_COMBINATIONS = 10, 160
 _MOST_FOR_OTHER_FORMS = 3
+_NEGLIGIBLE = 0.01
 _SAME_VALUE = 0.006
 _ACCEPTED_ROUNDING = 0.02
 
@@ -248,6 +249,9 @@ class Supply(Offering):
         for twin in self.relations.twins(quantity) & start.picks.keys():
             partner = start.picks[twin].candidate
             found.score += UNIT["unusual"] * (partner.scale != candidate.scale)
+            lesser, greater = sorted((candidate, partner), key=lambda c: abs(c.typical))
+            if abs(lesser.typical) < _NEGLIGIBLE * abs(greater.typical) and lesser.sure < SURE:
+                found.score += CLAIM["negligible"]
             if self.evidence.nearness(one, partner.range) is None:
                 found.score += 2 * LAYOUT["other_table"]
         return found

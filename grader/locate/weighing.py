@@ -144,7 +144,8 @@ class Weighing:
         lines = {other for other in value.shown if other.varies}
         if share and share > _MOST and len(lines) > 1 and self.quantity.id in self._required:
             gain += FORMULA["takes_several"]
-        steps = (other for other in value.shown if other.has_formulas)
+        own = {pick.candidate.range for pick in assignment.picks.values()}
+        steps = (other for other in value.shown if other.has_formulas and other in own)
         if any(self.evidence.takes_its_twin(candidate.range, step) for step in steps):
             gain += FORMULA["of_a_twin"]
         if share == 0:
