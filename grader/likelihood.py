@@ -60,9 +60,7 @@ def worth_a_search(workbook: Workbook, is_named: bool) -> Iterator[tuple[Rubric,
             is_plain and lab is commonest
         ):
             is_likeliest = lab is ranked[0] and not is_plain
-            if is_outlined:
-                yield lab, 2 * A_SEARCH
-            elif is_promising and (is_likeliest or lab is commonest):
+            if is_outlined or (is_promising and (is_likeliest or lab is commonest)):
                 yield lab, A_SEARCH
             elif is_promising or lab is commonest:
                 yield lab, A_LOOK

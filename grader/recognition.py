@@ -117,7 +117,11 @@ def _leaves_no_doubt(rubric: Rubric, solutions: list[Solution]) -> bool:
     shown = [one for one in solutions if _has_the_dimensions(one) and one.telling]
     if not any(one.scope.section.is_series for one in shown):
         return 2 * len(shown) > len(rubric.worked)
-    return any(len(one.following) > 2 for one in shown if one.scope.section.is_series)
+    return any(
+        len(one.following) > max(2, 2 * len(one.contrary)) and _shows_the_lab(one, False)
+        for one in shown
+        if one.scope.section.is_series
+    )
 
 
 def _has_the_dimensions(solution: Solution) -> bool:
@@ -155,7 +159,7 @@ def _shows_the_lab(solution: Solution, is_named: bool) -> bool:
         return len(following) > 1 or telling[0] in named
     if solution.scope.effort.is_exhausted and not is_named:
         return False
-    contrary = sum(pick.fit in (Fit.NONE, Fit.PROPORTIONAL) for pick in picks.values())
+    contrary = len(solution.contrary)
     if not solution.sources <= named or (contrary > 2 * len(following) + 2 and not is_named):
         return False
     return is_named or (

@@ -152,6 +152,8 @@ class Vocabulary:
         markers = general.U | general.UNCERTAINTY | general.MAYBE_UNCERTAINTY | {"d"}
         is_alone = all(_has([word], markers) for word in rest)
         named = [word for word in words if word not in rest]
+        has_an_index = len(words) == 2 and words[0] in named and all(len(n) == 1 for n in words[1])
+        is_alone = is_alone or (has_an_index and " " not in text.strip())
         if (
             is_alone
             and len(named) == 1

@@ -28,6 +28,7 @@ from grader.units import readings
 LONG_TABLE = 60
 _MOST_TABLES, _MOST_LONG_TABLES = 24, 3
 _WIDEST_SPAN = 3000
+_MOST_COMPARED = 200
 _SAME_MEAN = 0.01
 _MINUTE, _SECOND = readings("min")[0], readings("s")[0]
 
@@ -107,7 +108,8 @@ class Inventory:
                 self.add(clock, Heading(self.headings[seconds].meanings, ("s",)))
         waiting = [one for one in added if not one.repeats]
         while waiting:
-            for operand in operand_ranges(waiting.pop()):
+            computed = waiting.pop()
+            for operand in operand_ranges(computed) if len(computed.nodes) <= 2 * LONG_TABLE else ():
                 if operand.repeats:
                     if operand.filled and operand.is_typed:
                         self.add(operand, self._heading(operand))
@@ -154,6 +156,7 @@ class Inventory:
         """The label of a copy for the report also says what its original is."""
         for size, ranges in self.by_size.items():
             lines = [one for one in ranges if size > 2 and one.varies and not one.first.is_inner]
+            del lines[_MOST_COMPARED:]
             lines.sort(key=lambda one: (one.rounding, self.reading_order(one.first.place)))
             for index, one in enumerate(lines):
                 if one.repeats or not (one.is_typed or one.rounding):

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterator
+from heapq import nlargest
 from itertools import chain
 
 from grader.expressions.evaluation import NAN
@@ -52,10 +53,12 @@ class Matching(Weighing):
             assignment, value, form = prediction
             ranges = self._near(value) if among is None else among
             self.scope.spend(1 + len(ranges) // 2)
+            self.scope.effort.check()
             for one in ranges:
                 ratio = rough_ratio(one, value.vector)
                 if math.isnan(ratio) or not self._may_take(one, prediction):
                     continue
+                self.scope.spend(3)
                 for candidate in self.candidates.scaled_by(one, self.quantity, ratio):
                     if candidate.is_unusual and not self._may_be_unusual(candidate, assignment):
                         continue
@@ -146,16 +149,22 @@ class Matching(Weighing):
             found += self._by_number[low:high]
         return dict.fromkeys(found)
 
-    def _usable(
-        self, one: Range, start: Assignment, predictions: list[Prediction]
-    ) -> list[Prediction]:
-        """Those that a range may be held against, the likeliest first."""
+    def _plausible(self, start: Assignment, predictions: list[Prediction]) -> list[Prediction]:
+        """The likeliest of those that a wrong number may be held against."""
+        found = (
+            one
+            for one in predictions
+            if not one.value.is_slip and not self._takes_an_odd_constant(one.assignment, start)
+        )
+        return nlargest(2 * _MOST_SHAPES, found, key=lambda one: one.assignment.score)
+
+    def _usable(self, one: Range, predictions: list[Prediction]) -> list[Prediction]:
+        """Those that this range may be held against, the likeliest first."""
+        self.scope.spend(2 * len(predictions))
         found = [
             prediction
             for prediction in predictions
-            if not prediction.value.is_slip
-            and not self._takes_an_odd_constant(prediction.assignment, start)
-            and self.scope.is_free(one, self.quantity, prediction.assignment)
+            if self.scope.is_free(one, self.quantity, prediction.assignment)
             and not self._is_superseded(one, prediction.assignment)
             and not self._is_circular(one, prediction.value)
         ]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import cache
 from heapq import nlargest
 
 from grader.graph.ranges import Range
@@ -174,7 +175,9 @@ class Offering:
             self._labelled[id] = _best(offers, _MOST_KEPT)
         return self._labelled[id]
 
-    def read_by(self, result: Quantity, one: Range, start: Assignment) -> Offers:
+    def read_by(
+        self, result: Quantity, one: Range, start: Assignment, most: int = _MOST_READ
+    ) -> Offers:
         """The ranges that this one's formula takes, where their exponents suit the input."""
         inputs = self.evidence.inputs_of(one)
         right = [pick.candidate.range for pick in start.picks.values() if pick.fit == Fit.EXACT]
@@ -191,27 +194,33 @@ class Offering:
             and (other not in steps or other.varies or headings[other].best_for("").best >= SURE)
         )
 
+        exponents = cache(lambda: _with_like_numbers_joined({r: inputs[r] for r in spare}))
+
         def offers(quantity: Quantity, _: Assignment) -> list[Offer]:
-            key = (result.id, quantity.id, one, spare)
+            key = (result.id, quantity.id, one, spare, most)
             if key not in self._read:
-                exponents = _with_like_numbers_joined({other: inputs[other] for other in spare})
-                self._read[key] = self._among(exponents, result, quantity)
+                self.scope.spend(len(spare))
+                self._read[key] = self._among(exponents(), result, quantity, most)
             return self._read[key]
 
         return offers
 
     def _among(
-        self, exponents: dict[Range, list[float]], result: Quantity, quantity: Quantity
+        self, exponents: dict[Range, list[float]], result: Quantity, quantity: Quantity, most: int
     ) -> list[Offer]:
         expected = self.relations.exponents(result.id, quantity.id)
         is_constant = quantity.id not in self.section.per_point
         is_own = self.section.builds_on and not (is_constant or quantity.keys.shared)
+        is_a_sum = self.relations.is_a_sum(result)
+        named_cells = {one.first.place for one in self.candidates.labelled(quantity.id, 1) if one in exponents}
         suiting: list[Offer] = []
         others: list[Offer] = []
         for other, ways in exponents.items():
             if is_own and (other in self.scope.steps or not self.scope.is_untaken(other, quantity)):
                 continue  # it comes in by way of another section's result
-            is_suited = self.relations.is_a_sum(result) or any(suits(x, expected) for x in ways)
+            is_suited = is_a_sum or any(suits(x, expected) for x in ways)
+            if other.first.is_inner and len(other.nodes) == 1 and other.first.place in named_cells:
+                continue  # as the 300 of =300/1000
             # A constant that is typed into several formulas has a part of its exponent in each.
             is_retyped = other.first.is_inner and is_constant
             if (is_suited or is_retyped) and self.candidates.may_be(other, quantity):
@@ -226,9 +235,9 @@ class Offering:
             suiting = [o for o in suiting if not o[0].range.first.is_inner or len(o[0].range.nodes) > 1]
         cells = [o for o in suiting if o[0].range.is_typed and not o[0].range.first.is_inner]
         each = {offer[0].range: offer for offer in reversed(_best(suiting, _MOST_KEPT))}
-        read = _best(suiting, _MOST_READ) + _best(cells, _MOST_READ // 2)
-        read = list(dict.fromkeys(read + _best(list(each.values()), _MOST_READ - 1)))
-        read += _best(others, _MOST_READ - len(read))
+        read = _best(suiting, most) + _best(cells, most // 2)
+        read = list(dict.fromkeys(read + _best(list(each.values()), most - 1)))
+        read += _best(others, most - len(read))
         ranges = {candidate.range for candidate, _, _ in (*suiting, *others)}
         if not all(other.first.is_inner for other in ranges):
             return read

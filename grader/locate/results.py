@@ -26,6 +26,8 @@ from grader.rubric.model import Quantity
 
 _FEW_TRACED, _MOST_TRACED = 4, 40
 _MOST_LACKING = 2
+_EVERY_NUMBER = 12
+_MOST_ANCESTORS = 400
 _MOST_PASTED = 48
 _MOST_OPTIONS, _MOST_PER_RANGE = 16, 4
 _CONVINCING = 5.0
@@ -92,7 +94,7 @@ class ResultOptions(Matching):
         if self.size == 1 and len(lacking) > 1 and not self._has_exact(found):
             # With all its inputs typed into one formula, only the result tells which is which.
             for one in [one for one in self.named if one in traced][:_FEW_TRACED]:
-                offers = supply.widened(supply.read_by(quantity, one, start))
+                offers = supply.widened(supply.read_by(quantity, one, start, _EVERY_NUMBER))
                 found += self._following(start, self._predicted(start, offers), [one])
         for table in self._pasted_tables(start, found) if lacking and not is_far_ahead else ():
             more = self._predicted(start, supply.typed_in(table))
@@ -109,14 +111,16 @@ class ResultOptions(Matching):
             typed = (one for one in self.ranges if one.is_typed)
             doubtful += [one for one in typed if not is_named_otherwise(self.candidates, one, quantity)]
         explained = {self._range_of(one) for one in found if self._is_plain(one, start)}
+        predictions = self._plausible(start, predictions)
         for one in dict.fromkeys((*self.named, *doubtful)):
+            self.scope.effort.check()
             if one not in explained and self.scope.is_free(one, quantity, start):
-                usable = self._usable(one, start, traced.get(one, []))
-                usable += self._usable(one, start, predictions)
+                usable = self._usable(one, self._plausible(start, traced.get(one, [])))
+                usable += self._usable(one, predictions)
                 found += self._not_following(start, usable, one, given)
             elif one in self.named and one not in by_labels and lacking and self.size > 1:
                 # Its formula may have taken another series' reading.
-                found += self._not_following(start, self._usable(one, start, predictions), one, given)
+                found += self._not_following(start, self._usable(one, predictions), one, given)
         by_range: dict[Range, list[Assignment]] = defaultdict(list)
         for option in sorted(self._without_steps(found), key=lambda one: -one.score):
             by_range[self._range_of(option)].append(option)
@@ -130,6 +134,7 @@ class ResultOptions(Matching):
         return option.score > start.score and not any(
             abs(new.factor) != 1
             or self.candidates.deviates(new)
+            or (new.evidence < 0 and new.sure >= SURE)
             or (self.size == 1 and one.has_formulas and self.evidence.is_unread(new.range, one))
             for new in inputs
             if new.quantity is not self.quantity and not new.quantity.keys.tabulated
@@ -164,7 +169,9 @@ class ResultOptions(Matching):
         by_offers: dict[object, list[Prediction]] = {}
         found = {}
         for one in list(dict.fromkeys(ranges))[:_MOST_TRACED] if inputs else ():
-            if one.has_formulas and self.scope.is_free(one, self.quantity, start, True):
+            self.scope.effort.check()
+            is_traceable = one.has_formulas and len(self.evidence.inputs_of(one)) < _MOST_ANCESTORS
+            if is_traceable and self.scope.is_free(one, self.quantity, start, True):
                 offers = self.supply.read_by(self.quantity, one, start)
                 key = tuple(offer for other in inputs for offer in offers(other, start))
                 if any(is_read for _, _, is_read in key):
@@ -229,6 +236,9 @@ class ResultOptions(Matching):
             return [self.scope.typed_numbers] * (
                 is_wanted and is_likely
             )
+        is_named = any(offer[0].sure >= SURE for offer in self.supply.labelled(self.quantity))
+        if self.quantity.keys.reading and is_named and len(self.ranges) > _MOST_PASTED:
+            return []  # it will do as a reading, and among so many something fits by chance
         picks = (one.picks[self.quantity.id] for one in found)
         explained = [pick.candidate.range for pick in picks if pick.fit >= Fit.NEARLY]
         tables = [
@@ -257,6 +267,8 @@ class ResultOptions(Matching):
         )
         is_constant = self.size == 1 < self.scope.size and not is_summary
         for one in self.ranges if self.is_mapped or not is_constant else ():
+            self.scope.spend(1)
+            self.scope.effort.check()
             if not one.has_formulas or (is_summary and not one.first.aggregates):
                 continue
             if self.is_mapped or (

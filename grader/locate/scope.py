@@ -81,6 +81,13 @@ class Scope:
         }
 
     @cached_property
+    def _points(self) -> set[Node]:
+        """The cells of whole lines whose numbers are all of a kind and a size."""
+        lines = self.candidates.inventory.by_size[self.size] if self.size > 4 else ()
+        whole = (one for one in lines if len(one.alike) == self.size and one.is_even)
+        return {node for one in whole if _is_one_quantity(one) for node in one.alike}
+
+    @cached_property
     def is_pasted(self) -> bool:
         """Whether results may stand in it without their formulas."""
         if self.size > 1:
@@ -152,8 +159,7 @@ class Scope:
         inventory = self.candidates.inventory
         if len(one.nodes) > 1:
             return True
-        lines = inventory.holding.get(one.first, ())
-        if is_summary and any(_is_a_point_of(line, one.first, self.size) for line in lines):
+        if is_summary and one.first in self._points:
             return False
         if is_summary and not one.is_typed:
             return one.first.aggregates
@@ -186,9 +192,6 @@ class Scope:
         return 4 * len(one.members & self.taken) < len(one.members)
 
 
-def _is_a_point_of(line: Range, node: Node, size: int) -> bool:
-    """Whether it is one of a whole line's numbers, which are all of a kind and a size."""
-    sizes = [abs(x) for x in line.filled]
-    is_whole = size > 4 and len(line.alike) == len(line.nodes) == size and line.is_even
-    is_one_quantity = max(sizes) < _WIDEST_SPAN * min(sizes) and len({x > 0 for x in line.filled}) == 1
-    return is_whole and is_one_quantity and node in line.alike
+def _is_one_quantity(line: Range) -> bool:
+    sizes = [abs(x) for x in line.filled] or [0.0]
+    return max(sizes) < _WIDEST_SPAN * min(sizes) and len({x > 0 for x in line.filled}) == 1

@@ -61,7 +61,7 @@ class Sharing:
             section = main.scope.section
             inherited = self._scope(section, main.scope.size).inherited
             is_news = inherited.keys() - main.scope.inherited.keys() - main.picks.keys()
-            if section.is_series and is_news and main.has_unexplained_results:
+            if section.is_series and is_news and main.contrary:
                 again = Search(replace(main.scope, inherited=inherited)).best()
                 if again and again.worth > (main.outline or main).worth:
                     self.found[id] = [completed(again), *variants]
@@ -160,7 +160,7 @@ class Sharing:
         return bool(wanted - solution.picks.keys()) and (
             scope.section.is_linked
             or not scope.section.is_series
-            or solution.has_unexplained_results
+            or bool(solution.contrary)
         )
 
     def _solve(
@@ -346,7 +346,7 @@ def _is_convincing(solution: Solution) -> bool:
 def _needs_no_rival(solution: Solution) -> bool:
     section = solution.scope.section
     is_told_apart = section.keys.looks_like and not section.is_linked
-    is_right = solution.is_flawless and not solution.has_unexplained_results
+    is_right = solution.is_flawless and not solution.contrary
     return bool(is_told_apart) and is_right and _is_convincing(solution)
 
 

@@ -15,6 +15,7 @@ from grader.locate.supply import Supply
 from grader.rubric.model import Quantity
 
 _SPARE_NUMBERS = 2
+_MOST_LINES = 60
 _SHORTEST_WORD = 3
 
 
@@ -38,6 +39,9 @@ class Signature:
             return self._has_few_numbers(one)
         inputs = self.evidence.inputs_of(one)
         lines = {other: exponent for other, exponent in inputs.items() if other.varies}
+        self.supply.scope.spend(len(inputs))
+        if len(lines) > _MOST_LINES:
+            return False
         parts = [other for other in lines if self._has_a_part(other, lines)]
         explained = {step for other in parts for step in (other, *self.evidence.inputs_of(other))}
         return all(

@@ -1,5 +1,7 @@
 """How many points a series may have."""
 
+from collections import Counter
+
 from grader.graph.nodes import Node
 from grader.graph.ranges import Range
 from grader.locate.candidates import Candidates
@@ -7,7 +9,8 @@ from grader.locate.inventory import LONG_TABLE
 
 _USUAL_POINTS = 20
 _UNEVEN, _TOO_FEW, _NAMED = 0.2, 0.25, 3.0
-_PLAINLY, _FEW_STEPS = 12, 4
+_PLAINLY = 12
+_FEW_STEPS, _MANY_STEPS = 4, 11
 
 
 def likely_sizes(own: Candidates, spent: set[Node], twins: set[int]) -> list[int]:
@@ -43,9 +46,13 @@ def _support(own: Candidates, results: list[str], size: int, spent: set[Node]) -
     named = {
         one for id in results for one in own.labelled(id, size) if not headings[one].is_distant
     }
+    lines = [one for one in own.inventory.by_size[size] if size > 2 and one.varies]
+    shapes = Counter(map(_shape, (one for one in lines if one not in own.inventory.copies)))
+    # Results are often proportional to each other. Cells that only happen to line up are not.
+    akin = {one for one in lines if shapes[_shape(one)] > 1 and not one.first.is_inner}
     total = sum(
         (1.0 if one.is_even and not one.is_constant else _UNEVEN)
-        * (1 + _NAMED * (one in named) + (one.has_formulas and not one.is_typed))
+        * (1 + _NAMED * ((one in named) + (one in akin)) + (one.has_formulas and not one.is_typed))
         for one in own.inventory.by_size[size]
         if (not one.is_constant or headings[one].meanings)
         and one.is_uniform
@@ -70,8 +77,7 @@ def _signs_of_one_point(own: Candidates, spent: set[Node]) -> float:
         for one in own.labelled(id, size)
         if not headings[one].is_distant
     )
-    if any(one.is_even and one.varies and one.is_uniform and len(one.filled) > 2 for one in lines):
-        return is_named
+    has_lines = any(one.is_even and one.varies and one.is_uniform for one in lines)
     lone = [
         one
         for one in inventory.by_size[1]
@@ -81,9 +87,14 @@ def _signs_of_one_point(own: Candidates, spent: set[Node]) -> float:
     results = sum(any(headings[one].is_direct for one in own.labelled(id, 1)) for id in required)
     cells = {one.first for one in lone}
     steps = sum(not cells.isdisjoint(inventory.exponents.of(node)) for node in cells)
-    is_likely = steps > _FEW_STEPS or (is_named and results > 1)
+    is_likely = steps > _MANY_STEPS if has_lines else steps > _FEW_STEPS or (is_named and results > 1)
     return _PLAINLY if is_likely else is_named
 
 
 def _is_a_series(line: Range) -> bool:
     return line.has_formulas and len(line.alike) > 2
+
+
+def _shape(line: Range) -> tuple[str, ...]:
+    first, *others = (line.numbers[point] for point in line.probes)
+    return tuple(f"{x / first:.3g}" for x in others)

@@ -73,9 +73,10 @@ class Solution:
         ]
 
     @property
-    def has_unexplained_results(self) -> bool:
-        picks = (pick for pick in self.picks.values() if pick.candidate.quantity.is_result)
-        return any(pick.fit in (Fit.NONE, Fit.PROPORTIONAL) for pick in picks)
+    def contrary(self) -> list[str]:
+        """The results that do not follow from their inputs."""
+        results = ((id, p) for id, p in self.picks.items() if p.candidate.quantity.is_result)
+        return [id for id, pick in results if pick.fit in (Fit.NONE, Fit.PROPORTIONAL)]
 
     @property
     def is_like_its_section(self) -> bool:
