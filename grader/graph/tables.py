@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
-from grader.graph.frames import moved, shifts
+from grader.graph.frames import axis_of, moved, shifts
 from grader.graph.nodes import Block, Node
 from grader.graph.ranges import Frame, Range
 from grader.graph.tracing import Graph
 from grader.sheets.model import Position
 
-_LEAST_FILLED = 0.55
+_LEAST_FILLED, _NEARLY_FULL = 0.55, 0.8
 _REPEATS_AGREE = 0.15
 _SAME_NUMBER = 0.004
 _SUMMARY = 0.0007
@@ -46,7 +46,9 @@ def table_at(graph: Graph, frame: Frame, positions: list[Position], is_whole: bo
         for shift, nodes in lines.items()
         if any(nodes[point] for point in points)
     }
-    whole = [one for one in ranges.values() if _is_filled(one.nodes)][:_MOST_RANGES]
+    # A scattered frame meets some numbers wherever it is moved.
+    least = _LEAST_FILLED if axis_of(frame) else _NEARLY_FULL
+    whole = [one for one in ranges.values() if _is_filled(one.nodes, least)][:_MOST_RANGES]
     skipped = tuple(place for place in frame if place not in set(kept))
     left_out = set(range(len(frame))) - set(points)
     is_in_doubt = any(_is_partly_zero(full, point) for point in left_out)
@@ -61,8 +63,8 @@ def _is_partly_zero(lines: list[tuple[Node | None, ...]], point: int) -> bool:
     return not has_errors and others < len(nodes) and (is_computed or others > _MOST_READINGS)
 
 
-def _is_filled(nodes: tuple[Node | None, ...]) -> bool:
-    return sum(node is not None for node in nodes) > _LEAST_FILLED * len(nodes)
+def _is_filled(nodes: tuple[Node | None, ...], least: float = _LEAST_FILLED) -> bool:
+    return sum(node is not None for node in nodes) > least * len(nodes)
 
 
 def _true_points(lines: list[tuple[Node | None, ...]], size: int) -> list[int]:

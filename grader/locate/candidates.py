@@ -172,11 +172,13 @@ class Candidates(Naming):
             for text in texts
         ]
 
-    def in_unit(self, one: Range, quantity: Quantity, text: str, likelihood: float) -> Candidate:
-        """In a unit that is not among its usual ones."""
-        key = (one, f"{quantity.id} {text}")
+    def in_unit(
+        self, one: Range, quantity: Quantity, text: str, likelihood: float, factor: float = 1.0
+    ) -> Candidate:
+        """In a unit, or by a convention, that is not among its usual ones."""
+        key = (one, f"{quantity.id} {text} {factor}")
         if key not in self._found:
-            self._found[key] = [self._in_unit(self._named(one, quantity), text, 1.0, likelihood)]
+            self._found[key] = [self._in_unit(self._named(one, quantity), text, factor, likelihood)]
         return self._found[key][0]
 
     def _named(self, one: Range, quantity: Quantity) -> Candidate:

@@ -9,6 +9,7 @@ from grader.locate.inventory import LONG_TABLE
 
 _USUAL_POINTS = 20
 _UNEVEN, _TOO_FEW, _NAMED = 0.2, 0.25, 3.0
+_MOST_UNEVEN = 250
 _PLAINLY = 12
 _FEW_STEPS, _MANY_STEPS = 4, 11
 
@@ -50,14 +51,13 @@ def _support(own: Candidates, results: list[str], size: int, spent: set[Node]) -
     shapes = Counter(map(_shape, (one for one in lines if one not in own.inventory.copies)))
     # Results are often proportional to each other. Cells that only happen to line up are not.
     akin = {one for one in lines if shapes[_shape(one)] > 1 and not one.first.is_inner}
-    total = sum(
-        (1.0 if one.is_even and not one.is_constant else _UNEVEN)
-        * (1 + _NAMED * ((one in named) + (one in akin)) + (one.has_formulas and not one.is_typed))
-        for one in own.inventory.by_size[size]
-        if (not one.is_constant or headings[one].meanings)
-        and one.is_uniform
-        and 2 * len(one.members & spent) < len(one.members)
-    )
+    totals = {True: 0.0, False: 0.0}
+    for one in own.inventory.by_size[size]:
+        is_free = 2 * len(one.members & spent) < len(one.members)
+        if is_free and one.is_uniform and (headings[one].meanings or not one.is_constant):
+            signs = _NAMED * ((one in named) + (one in akin)) + (not one.is_typed)
+            totals[one.is_even and not one.is_constant] += 1 + signs
+    total = totals[True] + _UNEVEN * min(totals[False], _MOST_UNEVEN)
     return total * (_TOO_FEW if 2 * size <= own.section.keys.points + 1 else 1.0)
 
 

@@ -45,7 +45,7 @@ def test_a_series_far_from_theory_costs_nothing(mark):
 
 def test_too_few_points(mark):
     result = mark(team(points=5))
-    assert errors(result) == [("missing-result", s, None) for s in ("laminar", "turbulent")]
+    assert errors(result) == [("missing-result", s, "t") for s in ("laminar", "turbulent")]
     assert result.criteria[0].score == pytest.approx(2 * 5 / 7, abs=0.01)
 
 
