@@ -18,6 +18,7 @@ from grader.rubric.model import Quantity
 from grader.sheets.addresses import ranges
 
 _WEAK_SIGN, _FAIR_SIGN = 0.0, 2.0
+_FEW_LINES = 3
 _MOST = 0.55
 _NEAR, _AKIN = 0.6, -0.5
 
@@ -32,6 +33,12 @@ def unproven(solution: Solution) -> dict[str, Question]:
             found[id] = _question(doubtful)
         elif not _is_that_quantity(solution, pick):
             found[id] = _question(pick)
+    upstream = solution.supply.relations.upstream
+    for id, pick in solution.picks.items():
+        # Another value of a constant explains nothing if results do not follow from that either.
+        users = [name for name in solution.contrary if id in upstream[name]]
+        if len(users) > 1 and solution.scope.candidates.deviates(pick.candidate):
+            found |= dict.fromkeys((id, *users), _question(pick))
     return found
 
 
@@ -167,7 +174,22 @@ def suspects(solution: Solution, spoken_for: set[Range]) -> dict[str, Question]:
         for pick in (solution.picks.get(name) for name in quantity.inputs if scope.size == 1):
             if pick and pick.fit > Fit.INPUT and pick.candidate.sure < HINTED:
                 found.setdefault(id, Question(quantity, _cells(pick.candidate.range)))
+    # What follows from a result that was not recognised could not be recognised either.
+    for id in sorted(scope.candidates.rubric.required[scope.section.id] - solution.picks.keys()):
+        is_spread = scope.section.quantities[id].is_uncertainty
+        for name, question in list(found.items()):
+            is_plain = not question.quantity.is_uncertainty
+            if name in solution.supply.relations.upstream[id] or (is_spread and is_plain and _has_spare_lines(solution, spoken_for)):
+                found.setdefault(id, question)
     return found
+
+
+def _has_spare_lines(solution: Solution, spoken_for: set[Range]) -> bool:
+    """Whether several lines of its table are not accounted for."""
+    scope, anchor = solution.scope, solution.assignment.anchor
+    lines = (one for one in scope.candidates.inventory.by_size[scope.size] if one.varies)
+    spare = (one for one in lines if one not in spoken_for and not one.first.is_inner)
+    return sum(scope.evidence.nearness(one, anchor) is not None for one in spare) > _FEW_LINES
 
 
 def _lookalikes(solution: Solution, quantity: Quantity) -> Iterator[Range]:
@@ -180,6 +202,7 @@ def _lookalikes(solution: Solution, quantity: Quantity) -> Iterator[Range]:
             is_placed = scope.evidence.nearness(pick.candidate.range, assignment.anchor) is not None
             if gain > least or (pick.candidate.sure >= SURE and is_placed and scope.size > 1):
                 yield pick.candidate.range
+        yield from _steps_of_uncertainties(solution, quantity)
     results = (pick for pick in solution.picks.values() if pick.fit > Fit.INPUT)
     is_ranked = quantity.is_uncertainty and scope.size_of(quantity) > 1
     if not is_ranked and not any(pick.candidate.range.has_formulas for pick in results):
@@ -218,6 +241,21 @@ def _lookalikes(solution: Solution, quantity: Quantity) -> Iterator[Range]:
             is_made_so = is_made_so and size == scope.size
             if is_named or is_shaped or (is_near and is_placed) or is_made_so:
                 yield one
+
+
+def _steps_of_uncertainties(solution: Solution, quantity: Quantity) -> Iterator[Range]:
+    """The nameless lines from which later uncertainties are computed."""
+    scope, upstream = solution.scope, solution.supply.relations.upstream
+    later = (p for id, p in solution.picks.items() if quantity.id in upstream[id])
+    headings = scope.candidates.inventory.headings
+    steps = (step for pick in later for step in scope.evidence.inputs_of(pick.candidate.range))
+    results = (p.candidate for p in solution.picks.values())
+    values = (one.range for one in results if not one.quantity.is_uncertainty)
+    plain = {step for one in values for step in scope.evidence.inputs_of(one)}
+    for step in steps:
+        is_shown = step.varies and not step.is_typed and not step.first.is_inner
+        if is_shown and step not in plain and not any(m.text for m in headings[step].meanings):
+            yield step
 
 
 def _nameless(solution: Solution, quantity: Quantity) -> Iterator[Range]:

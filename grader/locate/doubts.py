@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 
 from grader.expressions.evaluation import known
+from grader.graph.nodes import Node
 from grader.graph.ranges import Range
 from grader.labels.meaning import HINTED, SURE
+from grader.locate.assignment import Fit
 from grader.locate.dimensions import other_dimensions
 from grader.locate.model import Doubt
 from grader.locate.sections import Sharing
@@ -23,7 +25,9 @@ def doubts(sharing: Sharing) -> Iterator[Doubt]:
     for section in sharing.inventory.rubric.worked:
         if section.id not in sharing.found:
             yield from _unread_section(sharing, section)
-        elif section.is_series:
+            continue
+        yield from _likely_misread(sharing.found[section.id][0])
+        if section.is_series:
             yield from _unread_readings(sharing, sharing.found[section.id][0])
             yield from _unread_points(sharing, sharing.found[section.id][0])
             yield from _slid_readings(sharing.found[section.id][0])
@@ -90,16 +94,43 @@ def _unread_readings(sharing: Sharing, solution: Solution) -> Iterator[Doubt]:
 
 
 def _unread_points(sharing: Sharing, solution: Solution) -> Iterator[Doubt]:
-    """A row after the last point, with all the same readings and results, that no series has."""
+    """Cells that no series has, though they go on its table or are computed as its results are."""
     inventory, section = sharing.inventory, solution.scope.section
     wanted = solution.sources | inventory.rubric.required[section.id]
     picks = [pick for id, pick in solution.picks.items() if id in wanted]
     lines = [pick.candidate.range for pick in picks if pick.candidate.range.varies]
-    further = [inventory.node_after(one) for one in lines if inventory.runs_on(one)]
-    cells = [node for node in further if node and node.number and node not in sharing.taken]
-    if len(cells) == len(lines) > 2 and not solution.scope.candidates.mapped:
+    if len(lines) < _FEWEST_SIGNS or solution.scope.candidates.mapped:
+        return
+    picked = frozenset[Node]().union(
+        *(case.assignment.used for cases in sharing.found.values() for case in cases)
+    )
+    after = [inventory.node_after(one) for one in lines if inventory.runs_on(one)]
+    before = [inventory.node_after(one) for one in map(_reversed, lines) if inventory.runs_on(one)]
+    ends = [[n for n in nodes if n and n.number and n not in picked] for nodes in (after, before)]
+    cells = next((nodes for nodes in ends if len(nodes) == len(lines)), [])
+    if not cells and solution.scope.size < section.keys.points:
+        lineages = {one.first.lineage for one in lines if not one.is_typed}
+        alike = [n for n in inventory.nodes if n.lineage in lineages and n.number and n not in picked]
+        is_cut = 2 * max(map(len, ends)) > len(lines)
+        cells = alike if len({node.lineage for node in alike}) > 1 else max(ends, key=len) * is_cut
+    if cells:
         place = address(cells[0].place)
-        yield Doubt(section.id, "", Message("review.further-point", section=section.keys.name, cell=place))
+        message = Message("review.further-point", section=section.keys.name, cell=place)
+        yield Doubt(section.id, "", message)
+
+
+def _reversed(line: Range) -> Range:
+    return Range(line.nodes[::-1], line.frame, line.repeats)
+
+
+def _likely_misread(solution: Solution) -> Iterator[Doubt]:
+    """Wrong results that no label vouches for, or in a series that does not look like itself."""
+    picks = [solution.picks[id] for id in solution.contrary]
+    wrong = [pick for pick in picks if not pick.candidate.quantity.keys.lenient]
+    nameless = [p for p in wrong if p.fit == Fit.NONE and p.candidate.sure < HINTED]
+    is_unlike = solution.scope.section.is_linked and not solution.is_like_its_section
+    if len(nameless) > 1 or (is_unlike and any(pick.fit == Fit.NONE for pick in wrong)):
+        yield Doubt(solution.scope.section.id, "", Message("review.unexplained"))
 
 
 def _slid_readings(solution: Solution) -> Iterator[Doubt]:
@@ -129,6 +160,8 @@ def _is_same_reading(first: Range, second: Range) -> bool:
 def _unread_section(sharing: Sharing, section: Section) -> Iterator[Doubt]:
     """A section is left out only if no unexplained numbers could be it."""
     signs = list(dict.fromkeys((*_signs_of(sharing, section), *_beside_its_name(sharing, section))))
+    nameless = [] if section.is_series else list(_nameless_numbers(sharing))
+    signs += nameless if len(nameless) > _FEWEST_SIGNS + 1 else []
     if section.is_linked and not section.builds_on <= sharing.found.keys():
         yield Doubt(section.id, "", Message("review.unlinked", section=section.keys.name))
     elif len(signs) >= min(_FEWEST_SIGNS - section.is_series, len(section.own) - 1):
@@ -143,6 +176,21 @@ def _unread_section(sharing: Sharing, section: Section) -> Iterator[Doubt]:
             example="D5:D11" if section.is_series else "D5",
         )
         yield Doubt(section.id, "", message)
+
+
+def _nameless_numbers(sharing: Sharing) -> Iterator[Range]:
+    """Pasted numbers that stand in no table of a series and under no label."""
+    inventory = sharing.inventory
+    solutions = [case for cases in sharing.found.values() for case in cases]
+    lines = [p.candidate.range for s in solutions for p in s.picks.values() if s.scope.size > 1]
+    tables = {inventory.table_number(one) for one in lines if len(one.nodes) > 1}
+    for one in inventory.by_size[1]:
+        node = one.first
+        is_loose = not (node.is_inner or node in sharing.taken or node in inventory.fed)
+        in_tables = (inventory.table_number(line) for line in inventory.holding.get(node, ()))
+        is_named = any(m.best >= HINTED or m.bare_uncertainty for m in inventory.headings[one].meanings)
+        if is_loose and one.is_typed and not is_named and tables.isdisjoint(in_tables):
+            yield one
 
 
 def _beside_its_name(sharing: Sharing, section: Section) -> Iterator[Range]:

@@ -181,6 +181,8 @@ class Matching(Weighing):
             is_sure = pick.candidate.sure >= SURE and pick.is_traced
             if self.candidates.deviates(pick.candidate) and not is_sure:
                 return True
+            if pick.candidate.sure >= SURE and pick.candidate.evidence < 0 and pick.candidate.quantity.is_result:
+                return True  # the rest of its label speaks against it
             has_its_own = pick.candidate.quantity.value is not None
             if has_its_own and pick.candidate.sure < HINTED and (is_a_sum or not pick.is_traced):
                 return True

@@ -97,7 +97,7 @@ class UncertaintyOptions:
         found = self.candidates.of(one, self.quantity)
         if own and self.is_propagated and self.base.keys.convention and own.candidate.factor > 1:
             unit, factor = own.candidate.unit, own.candidate.factor
-            return [self.candidates.in_unit(one, self.quantity, unit, UNIT["of_its_value"], factor)]
+            return [*found, self.candidates.in_unit(one, self.quantity, unit, 0.0, factor)]
         if found[0].stated_unit:
             return found
         if self.is_propagated and len(one.nodes) == 1 and self.base.id in self.section.per_point:
