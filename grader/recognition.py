@@ -75,7 +75,9 @@ def _attempts(
     has_any = False
     for lab, limit in labs:
         try:
-            yield Attempt(graph, with_settings(lab, settings), mapping, UTMOST if mapping else limit)
+            yield Attempt(
+                graph, with_settings(lab, settings), mapping, UTMOST if mapping else limit
+            )
             has_any = True
         except LabgradeError as error:
             refusals.append(error)
@@ -153,7 +155,9 @@ def _shows_the_lab(solution: Solution, is_named: bool) -> bool:
     if not solution.is_complete:
         return is_named or (bool(solution.telling) and len(following & named) > 2)
     telling = solution.telling
-    is_shown = [id for id in following if picks[id].fit == Fit.EXACT or id in named or picks[id].is_traced]
+    is_shown = [
+        id for id in following if picks[id].fit == Fit.EXACT or id in named or picks[id].is_traced
+    ]
     telling = [id for id in telling if id in is_shown]
     if telling and (solution.likeness > _MOST_POINTS or is_named):
         return len(following) > 1 or telling[0] in named

@@ -64,7 +64,11 @@ def unaccounted(sheet: Worksheet, issues: list[Issue]) -> Iterator[Issue]:
         if not node.entry or node.quantity.keys.lenient or node.quantity.is_uncertainty:
             continue
         is_carried = any(root.id in reported for root in node.blame)
-        if not is_carried and "carried" in node.verdicts and misses(node.entry, node.right, floor=_FAR):
+        if (
+            not is_carried
+            and "carried" in node.verdicts
+            and misses(node.entry, node.right, floor=_FAR)
+        ):
             fact = Message("review.unaccounted", symbol=node.quantity.symbol)
             cells = tuple(node.entry.ranges())
             yield Issue("needs-review", "warning", sheet.part.id, id, fact, cells=cells)

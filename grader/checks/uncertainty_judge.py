@@ -9,7 +9,14 @@ from grader.checks.propagation import is_stated
 from grader.checks.sliding import slid_formula
 from grader.checks.terms import Term, Way, ways
 from grader.checks.tolerance import misses
-from grader.checks.uncertainty_slips import LINEAR_SUM, RELATIVE, Outcome, common_slips, rarer_slips, wrong_sensitivities
+from grader.checks.uncertainty_slips import (
+    LINEAR_SUM,
+    RELATIVE,
+    Outcome,
+    common_slips,
+    rarer_slips,
+    wrong_sensitivities,
+)
 from grader.checks.unstated import fitted
 from grader.checks.verdicts import record
 from grader.checks.worksheet import SMALLEST_ERROR, Fault, Node, Worksheet, alike

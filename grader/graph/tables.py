@@ -133,7 +133,9 @@ def _repeats(first: Range, other: Range) -> bool:
     has_both_signs = min(first.filled) < 0 < max(first.filled)
     least = max(map(abs, first.filled)) if has_both_signs else 0.0
     pairs = zip(first.numbers, other.numbers, strict=True)
-    gaps = [abs(b - a) / max(abs(a), least) for a, b in pairs if (a or least) and not math.isnan(a + b)]
+    gaps = [
+        abs(b - a) / max(abs(a), least) for a, b in pairs if (a or least) and not math.isnan(a + b)
+    ]
     return bool(gaps) and sum(gap > _REPEATS_AGREE for gap in gaps) <= len(gaps) // 5
 
 

@@ -84,7 +84,10 @@ class Headings:
         run = scalar.run
         if run is None:
             return Heading((scalar.meaning,), scalar.units_nearby, sections)
-        if scalar.caption.sections & self.vocabulary.calculations and len(run.cells) > _LONGEST_LIST:
+        if (
+            scalar.caption.sections & self.vocabulary.calculations
+            and len(run.cells) > _LONGEST_LIST
+        ):
             # A calculation may be one more row of a table, under the headers of its series.
             return Heading((scalar.meaning,), scalar.units_nearby, sections, False, False)
         piece = run.pieces()[0]
@@ -133,7 +136,11 @@ class Headings:
         if own is None:
             return Heading()
         first = self.of_cell(places[0])
-        is_interleaved = len(places) > 1 and math.dist(places[0][1:], places[1][1:]) > 1 and len(own.cells) > len(places)
+        is_interleaved = (
+            len(places) > 1
+            and math.dist(places[0][1:], places[1][1:]) > 1
+            and len(own.cells) > len(places)
+        )
         if is_interleaved and any("±" in one.text for one in first.meanings):
             return Heading(first.meanings, first.units, first.sections)
         meaning = own.meaning

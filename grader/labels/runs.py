@@ -144,7 +144,9 @@ class _View:
         """In a wide table, a column may be empty but for its last rows."""
         if self._reaches(line, header, position, _HEADER_GAP):
             return True
-        headers = takewhile(partial(self._is_text, header), range(line - 1, line - _WIDEST_TABLE, -1))
+        headers = takewhile(
+            partial(self._is_text, header), range(line - 1, line - _WIDEST_TABLE, -1)
+        )
         rows = range(header + 1, position + 1)
         return len(rows) < _WIDEST_TABLE and any(
             all((row, other) in self.cells and not self._is_text(row, other) for row in rows)

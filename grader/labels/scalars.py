@@ -33,7 +33,9 @@ def labelled_scalars(
     captions = {
         (run.down, run.sheet, run.line): run.meaning
         for run in runs
-        if run.header < 2 and run.meaning.sections & vocabulary.calculations and not run.meaning.scores
+        if run.header < 2
+        and run.meaning.sections & vocabulary.calculations
+        and not run.meaning.scores
     }
     for index, run in enumerate(runs):
         texts = run.texts

@@ -179,7 +179,9 @@ def suspects(solution: Solution, spoken_for: set[Range]) -> dict[str, Question]:
         is_spread = scope.section.quantities[id].is_uncertainty
         for name, question in list(found.items()):
             is_plain = not question.quantity.is_uncertainty
-            if name in solution.supply.relations.upstream[id] or (is_spread and is_plain and _has_spare_lines(solution, spoken_for)):
+            if name in solution.supply.relations.upstream[id] or (
+                is_spread and is_plain and _has_spare_lines(solution, spoken_for)
+            ):
                 found.setdefault(id, question)
     return found
 
@@ -219,7 +221,11 @@ def _lookalikes(solution: Solution, quantity: Quantity) -> Iterator[Range]:
     right = (p.candidate.range for p in solution.picks.values() if p.fit == Fit.EXACT)
     steps = {step for one in right for step in scope.evidence.inputs_of(one)}
     for one in inventory.by_size[size]:
-        if one.first.is_inner or 4 * len(one.filled) < 3 * size or len(value.vector) not in (1, size):
+        if (
+            one.first.is_inner
+            or 4 * len(one.filled) < 3 * size
+            or len(value.vector) not in (1, size)
+        ):
             continue
         share = scope.evidence.share_used(one, value.shown)
         if share == 0 or scope.evidence.has_stranger(
@@ -233,7 +239,9 @@ def _lookalikes(solution: Solution, quantity: Quantity) -> Iterator[Range]:
             is_shaped = size > 1 and is_proportional(one, value)
             is_named = candidate.sure >= SURE and not inventory.headings[one].is_distant
             is_placed = (
-                size > 1 or share or inventory.apart(one, assignment.anchor or one) is not None
+                size > 1
+                or bool(share)
+                or inventory.apart(one, assignment.anchor or one) is not None
             )
             is_akin = closeness(candidate.values, value.vector) > _AKIN or is_a_sum
             is_own = any(reading in scope.evidence.inputs_of(one) for reading in readings)
@@ -266,7 +274,12 @@ def _nameless(solution: Solution, quantity: Quantity) -> Iterator[Range]:
         is_a_list = any(
             m.best >= HINTED for m in inventory.labels.of_cell(one.first.place).meanings
         )
-        if one.repeats or len(one.filled) < size or is_a_list or not one.members.isdisjoint(solution.assignment.used):
+        if (
+            one.repeats
+            or len(one.filled) < size
+            or is_a_list
+            or not one.members.isdisjoint(solution.assignment.used)
+        ):
             continue
         is_in_a_table = size == 1 and any(
             line.first in solution.assignment.used or line.first in solution.scope.taken

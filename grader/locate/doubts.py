@@ -110,7 +110,9 @@ def _unread_points(sharing: Sharing, solution: Solution) -> Iterator[Doubt]:
     cells = next((nodes for nodes in ends if len(nodes) == len(lines)), [])
     if not cells and solution.scope.size < section.keys.points:
         lineages = {one.first.lineage for one in lines if not one.is_typed}
-        alike = [n for n in inventory.nodes if n.lineage in lineages and n.number and n not in picked]
+        alike = [
+            n for n in inventory.nodes if n.lineage in lineages and n.number and n not in picked
+        ]
         is_cut = 2 * max(map(len, ends)) > len(lines)
         cells = alike if len({node.lineage for node in alike}) > 1 else max(ends, key=len) * is_cut
     if cells:
@@ -186,9 +188,11 @@ def _nameless_numbers(sharing: Sharing) -> Iterator[Range]:
     tables = {inventory.table_number(one) for one in lines if len(one.nodes) > 1}
     for one in inventory.by_size[1]:
         node = one.first
-        is_loose = not (node.is_inner or node in sharing.taken or node in inventory.fed)
+        is_loose = not (node.is_inner or node in sharing.ledger.taken or node in inventory.fed)
         in_tables = (inventory.table_number(line) for line in inventory.holding.get(node, ()))
-        is_named = any(m.best >= HINTED or m.bare_uncertainty for m in inventory.headings[one].meanings)
+        is_named = any(
+            m.best >= HINTED or m.bare_uncertainty for m in inventory.headings[one].meanings
+        )
         if is_loose and one.is_typed and not is_named and tables.isdisjoint(in_tables):
             yield one
 
@@ -236,7 +240,7 @@ def _signs_of(sharing: Sharing, section: Section) -> Iterator[Range]:
             or one.repeats
             or one in feeding
             or one in picked
-            or not one.members.isdisjoint(sharing.taken)
+            or not one.members.isdisjoint(sharing.ledger.taken)
         ):
             continue
         heading = inventory.headings[one]
@@ -246,7 +250,9 @@ def _signs_of(sharing: Sharing, section: Section) -> Iterator[Range]:
             else inventory.labels.titles.hint(one.first.place, worked).backs(section.id)
         )
         inputs = sharing.evidence.inputs_of(one)
-        is_derived = any(len(other.nodes) > 1 and other.first in sharing.taken for other in inputs)
+        is_derived = any(
+            len(other.nodes) > 1 and other.first in sharing.ledger.taken for other in inputs
+        )
         is_named = (
             any(heading.best_for(id).score(id) >= SURE for id in section.own)
             and not heading.is_distant

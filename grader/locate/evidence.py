@@ -41,7 +41,7 @@ class Evidence:
         for node, exponent in here.items():
             if node.original is not node:
                 continue
-            lines = inventory.holding.get(node, []) 
+            lines = inventory.holding.get(node, [])
             if size > 1:
                 lines = [
                     line

@@ -2,7 +2,6 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 from functools import cached_property
 from itertools import pairwise, product
 
@@ -10,24 +9,21 @@ from msgspec.structs import replace
 
 from grader.graph.copies import is_copy
 from grader.graph.exponents import ExponentTable
-from grader.graph.frames import alike, captioned_parts, even_pieces, formula_frames, pattern_of
-from grader.graph.logs import MOST_POINTS, without_logs
+from grader.graph.frames import formula_frames, pattern_of
+from grader.graph.logs import without_logs
 from grader.graph.nodes import Node
 from grader.graph.ranges import Frame, Range
 from grader.graph.tables import Table, operand_ranges, reordering, table_at
 from grader.graph.tracing import Graph
 from grader.labels.headings import Heading, Headings
-from grader.labels.meaning import HINTED, SURE
-from grader.labels.runs import Run, is_numbering
+from grader.labels.meaning import SURE
 from grader.labels.words import INDEX
+from grader.locate.frames import LONG_TABLE, labelled_frames, likeliest_frames
 from grader.rubric.model import Rubric
 from grader.sheets.addresses import Place
 from grader.sheets.model import Cell, Sheet
 from grader.units import readings
 
-LONG_TABLE = 60
-_MOST_TABLES, _MOST_LONG_TABLES = 24, 3
-_WIDEST_SPAN = 3000
 _MOST_COMPARED = 200
 _SAME_MEAN = 0.01
 _MINUTE, _SECOND = readings("min")[0], readings("s")[0]
@@ -109,7 +105,9 @@ class Inventory:
         waiting = [one for one in added if not one.repeats]
         while waiting:
             computed = waiting.pop()
-            for operand in operand_ranges(computed) if len(computed.nodes) <= 2 * LONG_TABLE else ():
+            for operand in (
+                operand_ranges(computed) if len(computed.nodes) <= 2 * LONG_TABLE else ()
+            ):
                 if operand.repeats:
                     if operand.filled and operand.is_typed:
                         self.add(operand, self._heading(operand))
@@ -123,14 +121,23 @@ class Inventory:
         size = len(table.frame)
         computed = [one for one in table.ranges if one.is_even and not one.is_typed]
         lines = (line for one in computed for line in self.holding.get(one.first, ()))
-        if any(len(line.nodes) > size and line.is_even and len(line.alike) > size for line in lines):
+        if any(
+            len(line.nodes) > size and line.is_even and len(line.alike) > size for line in lines
+        ):
             return  # it is only a part of a longer table
         operands = (other for one in computed for other in operand_ranges(one) if other.is_even)
         for operand in operands if size > 2 else ():
             for line in self.holding.get(operand.first, ()):
                 is_longer = size < len(line.nodes) < 2 * size and line.is_even and line.is_uniform
-                is_another = pattern_of(table.frame) != pattern_of(tuple(n.place for n in operand.nodes if n))
-                if is_longer and is_another and line.has_formulas and operand.members <= line.members:
+                is_another = pattern_of(table.frame) != pattern_of(
+                    tuple(n.place for n in operand.nodes if n)
+                )
+                if (
+                    is_longer
+                    and is_another
+                    and line.has_formulas
+                    and operand.members <= line.members
+                ):
                     points = {node: point for point, node in enumerate(operand.nodes)}
                     for one in (one for one in table.ranges if one.filled and not one.repeats):
                         nodes = (one.nodes[points[n]] if n in points else None for n in line.nodes)
@@ -190,32 +197,11 @@ class Inventory:
         return Range(tuple(nodes), seconds.frame)
 
     def _tables(self) -> list[Table]:
-        """The frames that most lines share, since a table has many and an accident few."""
         fewest = min(3 if s.keys.points > 2 else 2 for s in self.rubric.worked if s.is_series)
-        frames: dict[object, Frame] = {}
-        support: Counter[object] = Counter()
-        for frame in dict.fromkeys((*formula_frames(self.nodes), *self._labelled_frames())):
-            if (
-                fewest <= len(frame) <= MOST_POINTS
-                and frame[0][0] in self.sheets
-                and self._is_line(frame)
-            ):
-                pattern = pattern_of(frame)
-                frames.setdefault(pattern, frame)
-                support[pattern] += 1
-        for pattern, count in support.most_common(_MOST_TABLES // 3):
-            whole = frames[pattern]
-            for part in set(captioned_parts(whole, self.sheets[whole[0][0]])) if count > 1 else ():
-                if len(part) >= fewest:
-                    frames.setdefault(pattern_of(part), part)
-                    support[pattern_of(part)] += count
-        likeliest = sorted(frames, key=lambda key: (-support[key] * len(frames[key]), frames[key]))
-        order = list(self.sheets)
-        long = [frames[key] for key in likeliest if len(frames[key]) > LONG_TABLE]
-        short = [frames[key] for key in likeliest if len(frames[key]) <= LONG_TABLE]
-        chosen = long[:_MOST_LONG_TABLES] + short[:_MOST_TABLES]
+        labelled = labelled_frames(self.labels.runs, self.reading_order)
+        offered = (*formula_frames(self.nodes), *labelled)
         tables: list[Table] = []
-        for frame in sorted(chosen, key=lambda frame: (order.index(frame[0][0]), frame)):
+        for frame in likeliest_frames(offered, self.graph, self.sheets, fewest):
             table = self.table_of(frame)
             models = (t for t in tables if len(t.frame) == len(table.frame))
             if points := next(filter(None, (reordering(table, t) for t in models)), None):
@@ -224,28 +210,6 @@ class Inventory:
             if table.is_in_doubt:
                 tables.append(self.table_of(frame, is_whole=True))
         return tables
-
-    def _is_line(self, frame: Frame) -> bool:
-        """One quantity keeps to a few orders of magnitude; a row across a table does not."""
-        nodes = (self.graph.node(place) for place in frame[:LONG_TABLE])
-        sizes = sorted(abs(node.number) for node in nodes if node and abs(node.number) > 0)
-        return bool(sizes) and sizes[-2 if len(sizes) > 4 else -1] < _WIDEST_SPAN * sizes[0]
-
-    def _labelled_frames(self) -> Iterator[Frame]:
-        runs = [run for run in self.labels.runs if not run.crossed]
-        by_header: dict[tuple[bool, str], list[Run]] = defaultdict(list)
-        for run in runs:
-            yield from even_pieces(tuple(map(run.place, run.cells)))
-            yield from (tuple(map(run.place, piece)) for piece in run.pieces())
-        for run in self.labels.runs:
-            if run.texts:
-                by_header[run.down, run.texts[0]].append(run)
-        for group in by_header.values():
-            if len(group) > 1 and group[0].meaning.best >= HINTED:
-                firsts = (run.place(run.first) for run in group if len(run.cells) < 3)
-                if len(places := tuple(firsts)) > 1:
-                    yield from alike(tuple(sorted(places, key=self.reading_order)))
-            yield from _continued(group)
 
     def reading_order(self, place: Place) -> tuple[int, int, int]:
         return self._sheet_order.get(place[0], 0), place[1], place[2]
@@ -344,17 +308,3 @@ def _is_padded(one: Range) -> bool:
 
 def _original(node: Node | None) -> Node | None:
     return node.original if node else None
-
-
-def _continued(runs: list[Run]) -> Iterator[Frame]:
-    """A table that is folded for printing has the same headers again, and its numbering goes on."""
-    joined: list[Place] = []
-    last, count = math.nan, 0
-    for run in sorted(runs, key=lambda run: (run.sheet, run.first, run.line)):
-        if is_numbering(run, fewest=2):
-            if run.numbers()[0] != last + 1:
-                joined, count = [], 0
-            joined += map(run.place, run.cells)
-            last, count = run.numbers()[-1], count + 1
-            if count > 1:
-                yield tuple(joined)

@@ -127,7 +127,9 @@ class Matching(Weighing):
         inputs = self.evidence.inputs_of(one)
         shared = {other.range for other in self.scope.inherited.values()}
         theirs = (other for value in self.scope.elsewhere.values() for other in value.shown)
-        return any(other in inputs and other.has_formulas and other not in shared for other in theirs)
+        return any(
+            other in inputs and other.has_formulas and other not in shared for other in theirs
+        )
 
     def _is_circular(self, one: Range, value: Value) -> bool:
         return any(
@@ -181,7 +183,11 @@ class Matching(Weighing):
             is_sure = pick.candidate.sure >= SURE and pick.is_traced
             if self.candidates.deviates(pick.candidate) and not is_sure:
                 return True
-            if pick.candidate.sure >= SURE and pick.candidate.evidence < 0 and pick.candidate.quantity.is_result:
+            if (
+                pick.candidate.sure >= SURE
+                and pick.candidate.evidence < 0
+                and pick.candidate.quantity.is_result
+            ):
                 return True  # the rest of its label speaks against it
             has_its_own = pick.candidate.quantity.value is not None
             if has_its_own and pick.candidate.sure < HINTED and (is_a_sum or not pick.is_traced):
@@ -263,10 +269,8 @@ class Matching(Weighing):
         if self.size > 1 or self.is_mapped or not candidate.range.is_typed:
             return False
         inputs = (self.scope.section.quantities.get(id) for id in self.quantity.inputs)
-        given = (
-            other.id for other in inputs if other and not other.is_result and not other.is_given
-        )
-        values = {self.supply.value_of(id, Assignment()).vector[0] for id in given}
+        known_ids = (q.id for q in inputs if q and not q.is_result and not q.is_given)
+        values = {self.supply.value_of(id, Assignment()).vector[0] for id in known_ids}
         return candidate.typical in values
 
     def _is_proportional(self, one: Range, prediction: Prediction) -> bool:
@@ -296,7 +300,9 @@ def _rests_on_a_guess(assignment: Assignment, start: Assignment, is_strict: bool
     """Whether it has taken a reading for which neither a label nor a formula speaks."""
     for id, pick in assignment.picks.items():
         candidate, keys = pick.candidate, pick.candidate.quantity.keys
-        is_read = pick.is_traced and not (candidate.range.first.is_inner and candidate.range.is_constant)
+        is_read = pick.is_traced and not (
+            candidate.range.first.is_inner and candidate.range.is_constant
+        )
         is_named = candidate.sure >= (SURE if is_strict else HINTED)
         if id not in start.picks and keys.reading and not (is_read or is_named):
             return True

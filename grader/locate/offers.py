@@ -155,7 +155,9 @@ class Offering:
         key = (quantity.id, start.anchor)
         if key not in self._nearest:
             layout = self.evidence.closeness_in_layout
-            self._nearest[key] = nlargest(most, every, key=lambda o: o[1] + layout(o[0].range, start))
+            self._nearest[key] = nlargest(
+                most, every, key=lambda o: o[1] + layout(o[0].range, start)
+            )
         return self._nearest[key]
 
     def _every_labelled(self, quantity: Quantity) -> list[Offer]:
@@ -212,7 +214,9 @@ class Offering:
         is_constant = quantity.id not in self.section.per_point
         is_own = self.section.builds_on and not (is_constant or quantity.keys.shared)
         is_a_sum = self.relations.is_a_sum(result)
-        named_cells = {one.first.place for one in self.candidates.labelled(quantity.id, 1) if one in exponents}
+        named_cells = {
+            one.first.place for one in self.candidates.labelled(quantity.id, 1) if one in exponents
+        }
         suiting: list[Offer] = []
         others: list[Offer] = []
         for other, ways in exponents.items():
@@ -230,9 +234,17 @@ class Offering:
                 (one, evidence + NUMBERS["consistent"] * (one.range is inherited.range), True)
                 for one, evidence, _ in suiting
             ]
-        if any(one.sure >= PLAIN and one.evidence > 0 and one.range.is_typed and not one.range.first.is_inner for one, _, _ in suiting):
+        if any(
+            one.sure >= PLAIN
+            and one.evidence > 0
+            and one.range.is_typed
+            and not one.range.first.is_inner
+            for one, _, _ in suiting
+        ):
             others = []  # it takes the labelled cell, so no number in it stands for that
-            suiting = [o for o in suiting if not o[0].range.first.is_inner or len(o[0].range.nodes) > 1]
+            suiting = [
+                o for o in suiting if not o[0].range.first.is_inner or len(o[0].range.nodes) > 1
+            ]
         cells = [o for o in suiting if o[0].range.is_typed and not o[0].range.first.is_inner]
         each = {offer[0].range: offer for offer in reversed(_best(suiting, _MOST_KEPT))}
         read = _best(suiting, most) + _best(cells, most // 2)

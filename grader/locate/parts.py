@@ -80,9 +80,7 @@ def _is_used_by_row(solution: Solution, id: str) -> bool:
 def _alternatives(solution: Solution, id: str, spoken_for: set[Range]) -> list[Entry]:
     """An uncertainty is often stated more than once: for each instrument, or also expanded."""
     before = solution.assignment.without(id)
-    options = UncertaintyOptions(
-        solution.supply, solution.scope.section.quantities[id], before
-    )
+    options = UncertaintyOptions(solution.supply, solution.scope.section.quantities[id], before)
     others = (pick.candidate for gain, pick, _ in options.ranked() if gain > 0)
     return [c.entry() for c in others if c.range not in spoken_for][:_MOST_ALTERNATIVES]
 

@@ -94,8 +94,8 @@ class ResultOptions(Matching):
         if self.size == 1 and len(lacking) > 1 and not self._has_exact(found):
             # With all its inputs typed into one formula, only the result tells which is which.
             for one in [one for one in self.named if one in traced][:_FEW_TRACED]:
-                offers = supply.widened(supply.read_by(quantity, one, start, _EVERY_NUMBER))
-                found += self._following(start, self._predicted(start, offers), [one])
+                every_number = supply.widened(supply.read_by(quantity, one, start, _EVERY_NUMBER))
+                found += self._following(start, self._predicted(start, every_number), [one])
         for table in self._pasted_tables(start, found) if lacking and not is_far_ahead else ():
             more = self._predicted(start, supply.typed_in(table))
             fitting = self._following(start, more, self._pasted_results(table))
@@ -109,7 +109,9 @@ class ResultOptions(Matching):
             ]
         elif self.size > 1 and not quantity.keys.lenient:
             typed = (one for one in self.ranges if one.is_typed)
-            doubtful += [one for one in typed if not is_named_otherwise(self.candidates, one, quantity)]
+            doubtful += [
+                one for one in typed if not is_named_otherwise(self.candidates, one, quantity)
+            ]
         explained = {self._range_of(one) for one in found if self._is_plain(one, start)}
         predictions = self._plausible(start, predictions)
         for one in dict.fromkeys((*self.named, *doubtful)):
@@ -199,7 +201,8 @@ class ResultOptions(Matching):
     def _has_exact(self, found: list[Assignment]) -> bool:
         picks = (one.picks[self.quantity.id] for one in found)
         return any(
-            pick.fit >= (Fit.NEARLY if self.size == 1 and pick.candidate.sure < SURE else Fit.KNOWN_SLIP)
+            pick.fit
+            >= (Fit.NEARLY if self.size == 1 and pick.candidate.sure < SURE else Fit.KNOWN_SLIP)
             and not pick.candidate.is_unusual
             and (
                 (pick.is_traced or pick.gain > _CONVINCING)
@@ -233,9 +236,7 @@ class ResultOptions(Matching):
             is_wanted = bool(self.named or start.picks) and not self._has_exact(found)
             is_wanted = is_wanted and not self.quantity.keys.reading
             is_likely = self.scope.size == 1 and self.scope.is_pasted
-            return [self.scope.typed_numbers] * (
-                is_wanted and is_likely
-            )
+            return [self.scope.typed_numbers] * (is_wanted and is_likely)
         is_named = any(offer[0].sure >= SURE for offer in self.supply.labelled(self.quantity))
         if self.quantity.keys.reading and is_named and len(self.ranges) > _MOST_PASTED:
             return []  # it will do as a reading, and among so many something fits by chance

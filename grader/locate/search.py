@@ -83,8 +83,10 @@ class Search(Appraisal):
             is_named = pick.candidate.sure >= max(SURE, pick.candidate.meaning.best)
             is_step = id not in self.required and not pick.candidate.quantity.is_uncertainty
             if (
-                is_idle and is_step and not is_named and not pick.candidate.quantity.keys.lenient
-            ) or _is_a_mere_factor(pick) or self._is_a_stray_property(pick, assignment):
+                (is_idle and is_step and not is_named and not pick.candidate.quantity.keys.lenient)
+                or _is_a_mere_factor(pick)
+                or self._is_a_stray_property(pick, assignment)
+            ):
                 assignment = assignment.without(id)
         return assignment
 

@@ -6,13 +6,18 @@ from dataclasses import replace
 
 from grader.graph.nodes import Node
 from grader.graph.ranges import Range
-from grader.labels.meaning import SURE
-from grader.locate.assignment import Fit, Pick, Value
-from grader.locate.candidates import CERTAIN, Candidate, Candidates
+from grader.locate.assignment import Fit, Value
+from grader.locate.candidates import Candidate, Candidates
 from grader.locate.dimensions import without_slips
-from grader.locate.disputes import settled_dispute, with_likelier_units, with_its_own_readings, without_rivals_results
+from grader.locate.disputes import (
+    settled_dispute,
+    with_its_own_readings,
+    with_likelier_units,
+    without_rivals_results,
+)
 from grader.locate.effort import UTMOST, Effort
 from grader.locate.evidence import Evidence
+from grader.locate.ledger import Ledger, is_borrowed, is_looked_up_by
 from grader.locate.scope import Scope
 from grader.locate.search import Search, completed
 from grader.locate.sizes import likely_sizes
@@ -32,13 +37,7 @@ class Sharing:
         self.inventory = evidence.inventory
         self.found: dict[str, list[Solution]] = {}
         """For each section that is there, its solution and then those of its variants."""
-        self.taken: set[Node] = set()
-        self._written: set[Node] = set()
-        """What readings are converted or averaged from."""
-        self._constants: set[Node] = set()
-        self._helpers: set[Node] = set()
-        self._steps: set[Range] = set()
-        self._taken_alone: set[Node] = set()
+        self.ledger = Ledger(evidence)
         self._tried: dict[Section, dict[int, Solution | None]] = defaultdict(dict)
         self._elsewhere: dict[str, Value] = {}
         self._inherited: dict[str, Candidate] = {}
@@ -73,7 +72,7 @@ class Sharing:
                 if other != id and (settled := settled_dispute(claimant, holder)):
                     claimant = settled[0]
                     self.found[id], self.found[other] = [claimant, *variants], [settled[1], *others]
-                    self._take(settled[1])
+                    self.ledger.take(settled[1])
 
     def return_borrowed(self) -> None:
         """A number that a series has by its label alone goes to the section that uses it."""
@@ -82,8 +81,7 @@ class Sharing:
             pick.candidate.range
             for case in cases
             for pick in case.picks.values()
-            if case.scope.section.keys.variants
-            and (_is_looked_up_by(pick) or not _is_borrowed(pick))
+            if case.scope.section.keys.variants and (is_looked_up_by(pick) or not is_borrowed(pick))
         }
         lines = (p.candidate.range for case in cases for p in case.picks.values() if p.is_confirmed)
         points = frozenset[Node]().union(*(one.members for one in lines if one.varies))
@@ -97,7 +95,7 @@ class Sharing:
             for name, pick in main.picks.items() if main.scope.section.is_series else ():
                 one = pick.candidate.range
                 is_theirs = one in theirs or evidence.get(one, -math.inf) > pick.candidate.evidence
-                if _is_borrowed(pick) and (is_theirs or one.first in points):
+                if is_borrowed(pick) and (is_theirs or one.first in points):
                     main = replace(main, assignment=main.assignment.without(name))
                     self.found[id] = [main, *variants]
 
@@ -134,7 +132,7 @@ class Sharing:
         scope = outline.scope
         cases = (case for found in self.found.values() for case in found)
         others = (case.assignment.used for case in cases if case.scope.section is not scope.section)
-        taken = (self.taken & frozenset[Node]().union(*others)) | self._written
+        taken = (self.ledger.taken & frozenset[Node]().union(*others)) | self.ledger.written
         taken -= outline.assignment.used
         return Search(replace(scope, taken=scope.taken | taken)).completed(outline)
 
@@ -158,9 +156,7 @@ class Sharing:
             return True
         wanted = self._inherited.keys() & scope.section.quantities.keys()
         return bool(wanted - solution.picks.keys()) and (
-            scope.section.is_linked
-            or not scope.section.is_series
-            or bool(solution.contrary)
+            scope.section.is_linked or not scope.section.is_series or bool(solution.contrary)
         )
 
     def _solve(
@@ -220,7 +216,7 @@ class Sharing:
 
     def _is_derived(self, one: Range) -> bool:
         inputs = self.evidence.inputs_of(one)
-        return any(len(other.nodes) > 1 and other.first in self.taken for other in inputs)
+        return any(len(other.nodes) > 1 and other.first in self.ledger.taken for other in inputs)
 
     def _scope(self, section: Section, size: int) -> Scope:
         inherited = {
@@ -238,10 +234,10 @@ class Sharing:
             size,
             elsewhere,
             inherited,
-            frozenset(self.taken if section.is_linked else self.taken | self._helpers),
-            frozenset(self._taken_alone),
-            frozenset(() if section.is_series else self._constants),
-            steps=frozenset(self._steps),
+            frozenset(self.ledger.spent_for(section)),
+            frozenset(self.ledger.taken_alone),
+            frozenset(() if section.is_series else self.ledger.constants),
+            steps=frozenset(self.ledger.steps),
         )
 
     def _sizes(self, section: Section) -> list[int]:
@@ -252,7 +248,7 @@ class Sharing:
                 self.found[id][0].scope.size if id in self.found else 0 for id in section.builds_on
             }
             return list(sizes) if len(sizes) == 1 and 0 not in sizes else []
-        spent = self.taken if section.is_linked else self.taken | self._helpers
+        spent = self.ledger.spent_for(section)
         return likely_sizes(self.candidates[section.id], spent, self._sizes_of_twins(section))
 
     def _sizes_of_twins(self, section: Section) -> set[int]:
@@ -272,48 +268,7 @@ class Sharing:
             if is_common or quantity.keys.shared:
                 self._inherited.setdefault(id, pick.candidate)
         for case in cases:
-            self._take(case)
-
-    def _take(self, case: Solution) -> None:
-        """Its ranges, and what is only made of its series: copies, logarithms, helper columns."""
-        own = [
-            pick.candidate.range
-            for pick in case.picks.values()
-            if pick.is_traced or pick.candidate.quantity.section == case.scope.section.id
-            if not (case.scope.section.is_series and _is_borrowed(pick))
-        ]
-        self.taken.update(*(one.members for one in own))
-        readings = (case.picks[id].candidate.range for id in case.sources)
-        written = (r for one in readings for r in self.evidence.inputs_of(one) if r.varies)
-        self._written.update(*(one.members for one in written))
-        if case.scope.section.is_series:
-            picks = (p for p in case.picks.values() if not p.candidate.quantity.is_uncertainty)
-            used = (pick.candidate.range for pick in picks)
-            self._constants |= {node for one in used for node in one.members} - self.taken
-        self._taken_alone.update(one.first for one in own if len(one.nodes) == 1)
-        for pick in case.picks.values():
-            if pick.fit == Fit.EXACT:
-                self._steps.update(self.evidence.inputs_of(pick.candidate.range))
-        lines = [one for one in own if len(one.nodes) > 1 and not one.is_constant]
-        originals = {
-            first for copy, first in self.inventory.copies.items() if copy.members <= self.taken
-        }
-        for other in self.inventory.by_size[case.scope.size] if lines else ():
-            inputs = self.evidence.inputs_of(other)
-            is_original = other in originals and not case.scope.section.is_linked
-            if is_original or self.inventory.copies.get(other) in lines:
-                self.taken |= other.members
-            elif (
-                other.is_uniform
-                and any(one in inputs for one in lines)
-                and not self._is_anothers(other, case)
-            ):
-                self._helpers |= other.alike
-
-    def _is_anothers(self, one: Range, case: Solution) -> bool:
-        """Its label names a quantity that this section does not have."""
-        meaning = self.inventory.headings[one].best_for("")
-        return meaning.best >= SURE and meaning.likeliest not in case.scope.section.quantities
+            self.ledger.take(case)
 
 
 def _searched(scope: Scope, best: Solution | None) -> Solution | None:
@@ -323,17 +278,6 @@ def _searched(scope: Scope, best: Solution | None) -> Solution | None:
         if not trial or trial.worth < _PROMISING * best.worth:
             return None
     return Search(scope).best()
-
-
-def _is_looked_up_by(pick: Pick) -> bool:
-    return pick.candidate.quantity.keys.tabulated and pick.candidate.quantity.is_given
-
-
-def _is_borrowed(pick: Pick) -> bool:
-    """A single number that nothing but its label speaks for."""
-    is_lone = len(pick.candidate.range.nodes) == 1 and not pick.candidate.quantity.keys.reading
-    is_used = pick.is_traced or (pick.is_followed and not _is_looked_up_by(pick))
-    return is_lone and pick.fit == Fit.INPUT and not is_used and pick.candidate.sure != CERTAIN
 
 
 def _is_convincing(solution: Solution) -> bool:

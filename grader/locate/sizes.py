@@ -5,7 +5,7 @@ from collections import Counter
 from grader.graph.nodes import Node
 from grader.graph.ranges import Range
 from grader.locate.candidates import Candidates
-from grader.locate.inventory import LONG_TABLE
+from grader.locate.frames import LONG_TABLE
 
 _USUAL_POINTS = 20
 _UNEVEN, _TOO_FEW, _NAMED = 0.2, 0.25, 3.0
@@ -37,7 +37,13 @@ def likely_sizes(own: Candidates, spent: set[Node], twins: set[int]) -> list[int
     first = 1 if counts[1] >= _PLAINLY else None
     return sorted(
         found,
-        key=lambda n: (n not in twins, n != first, n < 3, -counts[n] * min(n, _USUAL_POINTS) ** 0.5, -n),
+        key=lambda n: (
+            n not in twins,
+            n != first,
+            n < 3,
+            -counts[n] * min(n, _USUAL_POINTS) ** 0.5,
+            -n,
+        ),
     )
 
 
@@ -87,7 +93,9 @@ def _signs_of_one_point(own: Candidates, spent: set[Node]) -> float:
     results = sum(any(headings[one].is_direct for one in own.labelled(id, 1)) for id in required)
     cells = {one.first for one in lone}
     steps = sum(not cells.isdisjoint(inventory.exponents.of(node)) for node in cells)
-    is_likely = steps > _MANY_STEPS if has_lines else steps > _FEW_STEPS or (is_named and results > 1)
+    is_likely = (
+        steps > _MANY_STEPS if has_lines else steps > _FEW_STEPS or (is_named and results > 1)
+    )
     return _PLAINLY if is_likely else is_named
 
 

@@ -1,7 +1,7 @@
 """Read the uncertainties of the readings from the formulas that propagate them.
 
 In a sum of squares, the exponent of an input's uncertainty is its share of the variance. So a
-number in the formula is u(x) if its exponent is (∂y/∂x · u(x) / u(y))², and that also tells its unit.
+number in the formula is u(x) if its exponent is (∂y/∂x · u(x) / u(y))², which tells its unit too.
 """
 
 import math
@@ -59,18 +59,29 @@ def _taken_by(
         term = at(sensitivity, point) * at(candidate.values, point) / (relative or math.nan)
         shares = supply.candidates.inventory.exponents.of(one.at(point)[0])
         number = at(candidate.range.numbers, point)
-        alike = {node: share for node, share in shares.items() if node.number == number and not node.sources}
+        alike = {
+            node: share
+            for node, share in shares.items()
+            if node.number == number and not node.sources
+        }
         # A square may be written as x*x, and two readings may each have the number.
         typed = [share for share in alike.values() if share > 0 and share < 1 - _LEAST_SHARE]
         for pair in permutations(typed, 2):
-            if math.isclose(*pair, rel_tol=_SAME_SHARE) and math.isclose(term**2, pair[0], rel_tol=_SAME_SHARE):
+            if math.isclose(*pair, rel_tol=_SAME_SHARE) and math.isclose(
+                term**2, pair[0], rel_tol=_SAME_SHARE
+            ):
                 return False
-        totals = (*(share for node, share in shares.items() if node.number == number), *map(sum, permutations(typed, 2)))
+        totals = (
+            *(share for node, share in shares.items() if node.number == number),
+            *map(sum, permutations(typed, 2)),
+        )
         return any(math.isclose(term**2, share, rel_tol=_SAME_SHARE) for share in totals)
 
     found = []
     for other, share in supply.evidence.inputs_of(one).items():
-        if not _LEAST_SHARE < share < 1 - _LEAST_SHARE or not _may_be_taken(supply, other, spread, assignment):
+        if not _LEAST_SHARE < share < 1 - _LEAST_SHARE or not _may_be_taken(
+            supply, other, spread, assignment
+        ):
             continue
         for candidate in supply.candidates.of(other, spread):
             is_usual = candidate.stated_unit in ("", candidate.unit) and not candidate.is_relative

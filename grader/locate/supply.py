@@ -229,7 +229,12 @@ class Supply(Offering):
             self._as_input[candidate] = self._input_value(candidate)
         nearness = self.evidence.nearness(one, start.anchor)
         gain = evidence + (LAYOUT["input_elsewhere"] if nearness is None else nearness)
-        if one.is_constant and len(one.nodes) > 2 and quantity.keys.reading and not quantity.keys.once:
+        if (
+            one.is_constant
+            and len(one.nodes) > 2
+            and quantity.keys.reading
+            and not quantity.keys.once
+        ):
             is_varied = any(pick.candidate.range.varies for pick in start.picks.values())
             gain += CLAIM["constant_reading"] * is_varied
         if self.section.is_linked and nearness is not None and self._is_apart(candidate, start):

@@ -1,26 +1,22 @@
 """The ranges that may be an uncertainty. It has many right formulas, so its shape must tell."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 
-from grader.expressions.evaluation import NAN, Vector, at, known
-from grader.expressions.fitting import bounded_least_squares
+from grader.expressions.evaluation import Vector, at
 from grader.graph.ranges import Range
 from grader.labels.meaning import HINTED, SURE
 from grader.locate.agreement import agreement, closeness, ratio_of
 from grader.locate.assignment import Assignment, Fit, Pick, Value
 from grader.locate.candidates import Candidate
+from grader.locate.propagation import LARGEST_SHARE, SMALLEST_SHARE, Propagation
 from grader.locate.signatures import is_named_otherwise
 from grader.locate.supply import Supply
 from grader.locate.weights import CLAIM, FORMULA, LABEL, LAYOUT, NUMBERS, SIZE, UNIT
 from grader.rubric.chain import Chain
 from grader.rubric.model import Quantity
 
-_SMALLEST_SHARE, _LARGEST_SHARE = 2e-5, 0.8
-_LEAST_BEND, _BEND_SLACK = 2e-5, 0.03
-_LAW_TOLERANCE = 0.004
 _LEAST_GAIN = -5.6
 _MOST_OPTIONS = 4
 
@@ -36,6 +32,7 @@ class UncertaintyOptions:
         self.base = next(filter(None, bases), quantity)
         vectors = {id: value.vector for id, value in start.values.items()}
         self.chain = Chain(self.section, self.candidates.fixed | vectors)
+        self.propagation = Propagation(supply, self.base, start, self.chain)
         self.is_propagated = self.base.is_result and not supply.may_be_input(self.base, start)
         self._upstream = supply.relations.upstream[quantity.id]
         is_required = quantity.id in self.candidates.rubric.required[self.section.id]
@@ -59,7 +56,11 @@ class UncertaintyOptions:
     def ranked(self) -> list[tuple[float, Pick, Vector]]:
         found = []
         for one in self._ranges():
-            if not one.filled or one.repeats or is_named_otherwise(self.candidates, one, self.quantity):
+            if (
+                not one.filled
+                or one.repeats
+                or is_named_otherwise(self.candidates, one, self.quantity)
+            ):
                 continue
             if self.scope.is_free(one, self.quantity, self.start):
                 weighed = [self._weighed(candidate) for candidate in self._in_likely_units(one)]
@@ -91,7 +92,7 @@ class UncertaintyOptions:
         if self.is_propagated and not is_named and not self._is_beside(one):
             scales = (1.0, own.candidate.scale if own else 1.0)
             share = abs(ratio_of(one.numbers, self.chain[self.base.id]))
-            is_plausible = any(_SMALLEST_SHARE < share * x < _LARGEST_SHARE for x in scales)
+            is_plausible = any(SMALLEST_SHARE < share * x < LARGEST_SHARE for x in scales)
             if not is_plausible and not heading.units:
                 return []
         found = self.candidates.of(one, self.quantity)
@@ -136,7 +137,7 @@ class UncertaintyOptions:
             for other in inputs
             if other.is_typed and len(other.nodes) > 1 and not other.is_constant
         ]
-        is_small = abs(ratio_of(one.numbers, reading.numbers)) < _LARGEST_SHARE / 8
+        is_small = abs(ratio_of(one.numbers, reading.numbers)) < LARGEST_SHARE / 8
         return (
             one.first.aggregates
             and is_small
@@ -187,7 +188,7 @@ class UncertaintyOptions:
                 max(v.slack) / (max(map(abs, v.vector)) or 1) for v in inputs if v and v.slack
             )
             fit = agreement(
-                values, steps, Value(predicted), min(2 * rounding, _LARGEST_SHARE / 4)
+                values, steps, Value(predicted), min(2 * rounding, LARGEST_SHARE / 4)
             ).fit
         if fit == Fit.NEARLY and not self._upstream & self.start.picks.keys() & {
             u.id for u in self.section.uncertainties.values()
@@ -195,16 +196,19 @@ class UncertaintyOptions:
             fit = Fit.NONE  # near what the defaults give, by chance
         if fit == Fit.NEARLY and nearness is None:
             fit = Fit.NONE
-        share = self.evidence.share_used(one, self._readings())
-        is_plausible = _SMALLEST_SHARE < abs(ratio_of(values, base)) < _LARGEST_SHARE
+        share = self.evidence.share_used(one, self.propagation.readings())
+        is_plausible = SMALLEST_SHARE < abs(ratio_of(values, base)) < LARGEST_SHARE
         is_whole = len(one.filled) >= sum(not math.isnan(x) for x in base)
         own = self.start.picks.get(self.base.id)
         is_likely = candidate.sure >= HINTED or not (own and own.candidate.range.has_formulas)
         if share is not None:
-            shape = max(self._bend(one), FORMULA["takes_its_value"] * self._takes_its_value(one))
+            shape = max(
+                self.propagation.bend(one),
+                FORMULA["takes_its_value"] * self.propagation.takes_its_value(one),
+            )
         else:
             shape = (
-                self._follows_the_law(values, steps, base)
+                self.propagation.follows_the_law(values, steps, base)
                 if is_plausible and is_whole and is_likely
                 else 0.0
             )
@@ -219,14 +223,18 @@ class UncertaintyOptions:
         elif share:
             upstream = self.supply.relations.upstream[self.quantity.id]
             gain += FORMULA["multiple"] * self.evidence.is_multiple(one)
-            if candidate.sure < HINTED and fit < Fit.NEARLY and not self._takes_its_value(one):
+            if (
+                candidate.sure < HINTED
+                and fit < Fit.NEARLY
+                and not self.propagation.takes_its_value(one)
+            ):
                 gain += FORMULA["stranger"] * self.evidence.has_stranger(one, self.start, upstream)
         elif nearness is None and fit < Fit.NEARLY:
             gain += LAYOUT["other_table"] / (2 if candidate.sure >= SURE or shape else 1)
         if not one.has_formulas:
             alike = sum(node.tree == one.first.tree for node in one.members)
             gain += CLAIM["mixed_formulas"] * (1 - min(alike, len(one.filled)) / len(one.nodes))
-        gain += FORMULA["takes_an_uncertainty"] * self._takes_an_uncertainty(one)
+        gain += FORMULA["takes_an_uncertainty"] * self.propagation.takes_an_uncertainty(one)
         if share and shape > FORMULA["one_term"]:
             gain -= LABEL["outweighed"] * min(candidate.evidence, 0.0)
         is_traced = bool(share) and is_plausible and shape > FORMULA["one_term"]
@@ -243,110 +251,9 @@ class UncertaintyOptions:
     def _predicted(self) -> Vector:
         return self.chain.step(self.quantity)
 
-    def _takes_its_value(self, one: Range) -> bool:
-        """Whether it is the quantity times something that is no product of powers."""
-        own, inputs = self.start.picks.get(self.base.id), self.evidence.inputs_of(one)
-        if not own or abs(inputs.get(own.candidate.range, 0) - 1) > _LEAST_BEND:
-            return False
-        steps = self.evidence.inputs_of(own.candidate.range)
-        shares = (x for other, x in inputs.items() if other not in steps)
-        return any(_LEAST_BEND < x < 1 - _LEAST_BEND for x in shares)
-
-    def _takes_an_uncertainty(self, one: Range) -> bool:
-        """Whether its formula takes that of one of the quantity's calculated inputs."""
-        spreads = (self.section.uncertainties.get(id) for id in self.base.inputs)
-        picks = (self.start.picks.get(spread.id) for spread in spreads if spread)
-        inputs = self.evidence.inputs_of(one)
-        return any(p and p.fit > Fit.INPUT and p.candidate.range in inputs for p in picks)
-
     def _absolute(self, candidate: Candidate, base: Vector) -> Vector:
         if not candidate.is_relative or len(base) not in (1, len(candidate.values)):
             return candidate.values
         numbers = candidate.range.numbers
-        is_per_cent = candidate.stated_unit == "%" or max(candidate.range.filled) > _LARGEST_SHARE
+        is_per_cent = candidate.stated_unit == "%" or max(candidate.range.filled) > LARGEST_SHARE
         return [x / (100 if is_per_cent else 1) * abs(at(base, i)) for i, x in enumerate(numbers)]
-
-    @cached_property
-    def _measured(self) -> dict[str, list[str]]:
-        """The assigned readings behind the quantity, by the uncertainty that they share."""
-        found = defaultdict(list)
-        for id in self.supply.relations.upstream[self.base.id]:
-            pick, spread = self.start.picks.get(id), self.section.uncertainties.get(id)
-            if pick and (pick.fit == Fit.INPUT or pick.expected is None):
-                is_reading = pick.candidate.quantity.keys.reading
-                if is_reading or (
-                    spread and not spread.keys.optional and not pick.candidate.quantity.formula
-                ):
-                    found[spread.id if spread else id].append(id)
-        return found
-
-    def _readings(self) -> list[Range]:
-        groups = self._measured.values()
-        return [self.start.picks[id].candidate.range for group in groups for id in group]
-
-    def _bend(self, one: Range) -> float:
-        """Each input's exponent falls short of the quantity's by its share in the variance."""
-        inputs, bends, has_retyped = self.evidence.inputs_of(one), [], False
-        for group in self._measured.values():
-            ranges = [self.start.picks[id].candidate.range for id in group]
-            if len(ranges[0].nodes) == 1 and (ranges[0].first.is_inner or ranges[0] not in inputs):
-                has_retyped = True  # its share is what the others leave
-                continue
-            expected = sum(self.supply.relations.exponents(self.base.id, id)[0] for id in group)
-            bends.append(expected - sum(self._exponent(inputs, other) for other in ranges))
-        if not bends or not (min(bends) > -_BEND_SLACK and sum(bends) < 1 + _BEND_SLACK):
-            return 0.0
-        is_one_term = abs(max(bends) - 1) < _LEAST_BEND or max(bends) < _LEAST_BEND
-        if is_one_term and len(bends) + has_retyped > 1:
-            return FORMULA["one_term"]
-        return FORMULA["bent_exponents"] * sum(bend > _LEAST_BEND for bend in bends) / len(bends)
-
-    def _exponent(self, inputs: dict[Range, float], reading: Range) -> float:
-        """In what was typed, since the formula may take that and not its conversion or mean."""
-        roots = self.evidence.inputs_of(reading)
-        typed = [
-            r
-            for r in roots
-            if r.is_typed
-            and not r.first.is_inner
-            and not r.repeats
-            and len(r.nodes) == len(reading.nodes)
-        ]
-        return sum(inputs.get(root, 0.0) for root in typed or [reading])
-
-    def _follows_the_law(self, values: Vector, steps: Vector, base: Vector) -> float:
-        """For pasted values: whether some input uncertainties, added in quadrature, give these."""
-        pairs = enumerate(zip(values, base, strict=False))
-        points = [
-            i for i, (x, y) in pairs if _SMALLEST_SHARE**2 * abs(y) < x < abs(y) / _SMALLEST_SHARE
-        ]
-        shapes = {(1.0,) * len(points): [1.0] * len(points)}
-        for id in sorted(
-            self.supply.relations.upstream[self.base.id] & self.section.readings.keys()
-        ):
-            low, high = sorted(self.supply.relations.exponents(self.base.id, id))
-            vector = self.chain[id]
-            if (
-                high - low < _BEND_SLACK
-                and id in self.section.uncertainties
-                and known(vector)
-                and points
-            ):
-                ratios = [at(vector, points[0]) / (at(vector, i) or NAN) for i in points]
-                shape = [ratio * ratio for ratio in ratios]
-                shapes.setdefault(tuple(round(x, 1) for x in shape), shape)
-        if len(points) < len(shapes) + 2 or not math.isfinite(sum(map(sum, shapes.values()))):
-            return 0.0
-        squares = [(values[i] / base[i]) ** 2 for i in points]
-        rows = [[shape[k] / y for shape in shapes.values()] for k, y in enumerate(squares)]
-        weights = bounded_least_squares(rows, [1.0] * len(rows), [(0.0, math.inf)] * len(shapes))
-        for row, point in zip(rows, points, strict=True):
-            gap = abs(math.sqrt(abs(sum(a * b for a, b in zip(row, weights, strict=True)))) - 1)
-            if not gap <= _LAW_TOLERANCE + min(steps[point] / values[point], _BEND_SLACK * 2):
-                return 0.0
-        shares = (max(row[k] * weight for row in rows) for k, weight in enumerate(weights))
-        constant, *varying = (share > _BEND_SLACK for share in shares)
-        if not constant and sum(varying) < 2:
-            return 0.0  # just a power of a reading
-        is_bent = max(squares) > (1 + _BEND_SLACK) * min(squares)
-        return FORMULA["bent_exponents"] * (3 if is_bent else 1) / 4

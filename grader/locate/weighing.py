@@ -63,7 +63,9 @@ class Weighing:
                 )
                 weight *= min(1.0, max(proof, candidate.sure >= SURE) / NUMBERS["exact"])
             else:
-                weight *= min(1.0, max(digits, 1.0) / _FULL_DIGITS) * agreed.share ** (1 if share else 2)
+                weight *= min(1.0, max(digits, 1.0) / _FULL_DIGITS) * agreed.share ** (
+                    1 if share else 2
+                )
             gain += weight + NUMBERS["each_digit"] * digits
             gain += FORMULA["foreign"] * (share == 0 and digits < _TELLING_DIGITS + 1)
             if self.size == 1 and one.has_formulas:
