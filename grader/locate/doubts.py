@@ -128,10 +128,10 @@ def _reversed(line: Range) -> Range:
 def _likely_misread(solution: Solution) -> Iterator[Doubt]:
     """Wrong results that no label vouches for, or in a series that does not look like itself."""
     picks = [solution.picks[id] for id in solution.contrary]
-    wrong = [pick for pick in picks if not pick.candidate.quantity.keys.lenient]
-    nameless = [p for p in wrong if p.fit == Fit.NONE and p.candidate.sure < HINTED]
+    wrong = [p for p in picks if p.fit == Fit.NONE and not p.candidate.quantity.keys.lenient]
+    nameless = [pick for pick in wrong if pick.candidate.sure < HINTED]
     is_unlike = solution.scope.section.is_linked and not solution.is_like_its_section
-    if len(nameless) > 1 or (is_unlike and any(pick.fit == Fit.NONE for pick in wrong)):
+    if len(nameless) > 1 or (is_unlike and not all(pick.is_traced for pick in wrong)):
         yield Doubt(solution.scope.section.id, "", Message("review.unexplained"))
 
 
@@ -186,15 +186,21 @@ def _nameless_numbers(sharing: Sharing) -> Iterator[Range]:
     solutions = [case for cases in sharing.found.values() for case in cases]
     lines = [p.candidate.range for s in solutions for p in s.picks.values() if s.scope.size > 1]
     tables = {inventory.table_number(one) for one in lines if len(one.nodes) > 1}
+    ordered = (run for run in inventory.labels.runs if _is_in_order(run.numbers()))
+    listed = {run.place(cell) for run in ordered for cell in run.cells}
     for one in inventory.by_size[1]:
-        node = one.first
-        is_loose = not (node.is_inner or node in sharing.ledger.taken or node in inventory.fed)
+        node, meanings = one.first, inventory.headings[one].meanings
+        is_used = node in sharing.ledger.taken or node in inventory.fed or node.place in listed
         in_tables = (inventory.table_number(line) for line in inventory.holding.get(node, ()))
-        is_named = any(
-            m.best >= HINTED or m.bare_uncertainty for m in inventory.headings[one].meanings
-        )
-        if is_loose and one.is_typed and not is_named and tables.isdisjoint(in_tables):
+        is_named = any(m.best >= HINTED or m.bare_uncertainty for m in meanings)
+        is_loose = not (node.is_inner or is_used or is_named) and tables.isdisjoint(in_tables)
+        if is_loose and one.is_typed:
             yield one
+
+
+def _is_in_order(numbers: list[float]) -> bool:
+    """A numbering or a table of properties is; the steps of a calculation are not."""
+    return len(numbers) > _FEWEST_SIGNS + 1 and sorted(numbers) in (numbers, numbers[::-1])
 
 
 def _beside_its_name(sharing: Sharing, section: Section) -> Iterator[Range]:
