@@ -182,6 +182,12 @@ def reordering(table: Table, model: Table) -> list[int] | None:
     def telling(ranges: list[Range]) -> list[Range]:
         return [one for one in ranges if len(set(one.filled)) == size > 3 and not _counts(one)]
 
+    taken = {other for one in table.ranges for other in one.first.sources}
+    readings = [one for one in telling(table.ranges) if one.is_typed and one.first in taken]
+    known = [sorted(one.filled) for one in telling(model.ranges)]
+    new = [one for one in readings if not any(_is_scaled(sorted(one.filled), x) for x in known)]
+    if 2 * len(new) > len(readings):
+        return None  # the readings are here, and the model only has one of them, as for a chart
     for original in telling(model.ranges):
         order = sorted(range(size), key=original.numbers.__getitem__)
         for copy in telling(table.ranges):

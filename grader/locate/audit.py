@@ -55,7 +55,8 @@ def _is_that_quantity(solution: Solution, pick: Pick) -> bool:
     candidate, scope = pick.candidate, solution.scope
     if candidate.sure == CERTAIN or pick.fit == Fit.NEARLY:
         return True
-    if candidate.quantity.is_uncertainty and (pick.is_traced or candidate.sure >= SURE):
+    is_shaped = pick.is_traced and (len(candidate.values) > 1 or candidate.sure >= HINTED)
+    if candidate.quantity.is_uncertainty and (is_shaped or candidate.sure >= SURE):
         return True
     if pick.fit == Fit.NONE and _rests_on_a_guess(solution, pick):
         return False
@@ -113,6 +114,13 @@ def _unconfirmed_input(solution: Solution, pick: Pick) -> Pick | None:
     for id, other in solution.picks.items():
         if id in upstream and other.candidate.is_bare_power and not other.candidate.stated_unit:
             return other  # its unit is our guess
+    own, evidence = pick.candidate.range, solution.scope.evidence
+    for id in sorted(upstream & solution.sources) if own.has_formulas else ():
+        reading = solution.picks[id].candidate.range
+        is_unfed = reading.members.isdisjoint(solution.scope.candidates.inventory.fed)
+        takes_others = any(one.varies and one.is_typed for one in evidence.inputs_of(own))
+        if reading.varies and is_unfed and takes_others and not reading.is_even:
+            return solution.picks[id]  # scattered cells that no formula takes
     if pick.is_traced or pick.fit >= Fit.KNOWN_SLIP:
         return None
     for id, other in solution.picks.items():
@@ -162,12 +170,13 @@ def suspects(solution: Solution, spoken_for: set[Range]) -> dict[str, Question]:
     scope = solution.scope
     theirs = spoken_for - {pick.candidate.range for pick in solution.picks.values()}
     steps = {step for one in theirs for step in scope.evidence.inputs_of(one)}
+    points = {node for one in spoken_for if one.varies for node in one.members}
     found = {}
-    for id in scope.candidates.rubric.required[scope.section.id] - solution.picks.keys():
+    for id in sorted(scope.candidates.rubric.required[scope.section.id] - solution.picks.keys()):
         quantity = scope.section.quantities[id]
         for one in _lookalikes(solution, quantity):
             is_anothers = one in spoken_for or (one in steps and scope.section.builds_on)
-            if not is_anothers and scope.is_untaken(one, quantity):
+            if not is_anothers and not one.members <= points and scope.is_untaken(one, quantity):
                 found[id] = Question(quantity, _cells(one))
                 break
         # The last number of a calculation may have been taken for the step before it.
@@ -178,7 +187,7 @@ def suspects(solution: Solution, spoken_for: set[Range]) -> dict[str, Question]:
     for id in sorted(scope.candidates.rubric.required[scope.section.id] - solution.picks.keys()):
         is_spread = scope.section.quantities[id].is_uncertainty
         for name, question in list(found.items()):
-            is_plain = not question.quantity.is_uncertainty
+            is_plain = not question.quantity.is_uncertainty and name in scope.section.per_point
             if name in solution.supply.relations.upstream[id] or (
                 is_spread and is_plain and _has_spare_lines(solution, spoken_for)
             ):

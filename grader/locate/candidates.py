@@ -210,6 +210,7 @@ class Candidates(Naming):
         found.values = _values(found)
         found.typical = median([x for x in found.values if not math.isnan(x)] or [math.nan])
         found.evidence = named.evidence + likelihood + self._size_evidence(found)
+        found.evidence += CLAIM["all_gaps"] * (1 - len(one.filled) / len(one.nodes))
         if factor != 1 and not _names_convention(quantity, named.meaning.words):
             found.evidence += CLAIM["other_convention"]
         return found

@@ -64,6 +64,8 @@ def _is_related(solution: Solution, chosen: Candidate, one: Range) -> bool:
         return len(own.nodes) > 1 and not own.repeats and not own.members <= one.members
     if not (one.is_typed and own.is_typed) or own.first.is_inner:
         return False
+    if own.is_even and not one.is_even:
+        return False  # scattered cells that agree only in part are no earlier copy
     meaning = inventory.headings[one].best_for(id)
     if meaning.score(id) < max(SURE, meaning.best - 0.1):
         return False

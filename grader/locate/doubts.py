@@ -86,7 +86,7 @@ def _unread_readings(sharing: Sharing, solution: Solution) -> Iterator[Doubt]:
             beside = [
                 one
                 for one in solution.scope.candidates.labelled(id, solution.scope.size)
-                if inventory.apart(one, own[0]) is not None
+                if inventory.apart(one, own[0]) is not None and one not in own
             ]
             shared = pick.candidate.range
             if beside and not any(_is_same_reading(one, shared) for one in beside):
@@ -131,8 +131,26 @@ def _likely_misread(solution: Solution) -> Iterator[Doubt]:
     wrong = [p for p in picks if p.fit == Fit.NONE and not p.candidate.quantity.keys.lenient]
     nameless = [pick for pick in wrong if pick.candidate.sure < HINTED]
     is_unlike = solution.scope.section.is_linked and not solution.is_like_its_section
-    if len(nameless) > 1 or (is_unlike and not all(pick.is_traced for pick in wrong)):
+    if (
+        _lacks_a_reading(solution)
+        or len(nameless) > 1
+        or (is_unlike and not all(pick.is_traced for pick in wrong))
+    ):
         yield Doubt(solution.scope.section.id, "", Message("review.unexplained"))
+
+
+def _lacks_a_reading(solution: Solution) -> bool:
+    """At a point where a formula gives a result, so the reading must stand elsewhere."""
+    picks = solution.picks
+    readings = (picks[id].candidate.range for id in solution.sources)
+    lines = [one for one in readings if len(one.nodes) > 1 and one.varies]
+    results = [picks[id].candidate.range for id in solution.following]
+    computed = [one for one in results if one.has_formulas and len(one.nodes) > 1]
+    return any(
+        node is None and computed and all(abs(one.numbers[point]) > 0 for one in computed)
+        for line in lines
+        for point, node in enumerate(line.nodes)
+    )
 
 
 def _slid_readings(solution: Solution) -> Iterator[Doubt]:
@@ -164,15 +182,16 @@ def _unread_section(sharing: Sharing, section: Section) -> Iterator[Doubt]:
     signs = list(dict.fromkeys((*_signs_of(sharing, section), *_beside_its_name(sharing, section))))
     nameless = [] if section.is_series else list(_nameless_numbers(sharing))
     signs += nameless if len(nameless) > _FEWEST_SIGNS + 1 else []
+    titled = list(_computed_under_its_name(sharing, section))
     if section.is_linked and not section.builds_on <= sharing.found.keys():
         yield Doubt(section.id, "", Message("review.unlinked", section=section.keys.name))
-    elif len(signs) >= min(_FEWEST_SIGNS - section.is_series, len(section.own) - 1):
+    elif titled or len(signs) >= min(_FEWEST_SIGNS - section.is_series, len(section.own) - 1):
         needed = [q for q in section.own.values() if q.is_given and q.default is None]
         needed = needed or list(section.own.values())[-1:]
         message = Message(
             "review.section",
             section=section.keys.name,
-            cell=address(signs[0].first.place),
+            cell=address((signs or titled)[0].first.place),
             quantities=[quantity.symbol for quantity in needed],
             name=f"{section.id}.{needed[-1].id}",
             example="D5:D11" if section.is_series else "D5",
@@ -205,18 +224,31 @@ def _is_in_order(numbers: list[float]) -> bool:
 
 def _beside_its_name(sharing: Sharing, section: Section) -> Iterator[Range]:
     """The unexplained numbers of a row that begins with the section's name."""
+    return _unexplained_in(sharing, set() if section.is_series else _named_rows(sharing, section))
+
+
+def _computed_under_its_name(sharing: Sharing, section: Section) -> Iterator[Range]:
+    """A part that builds on others may be a single formula, which takes no reading of its own."""
+    named = _named_rows(sharing, section) if section.builds_on else set()
+    rows = {(name, row + below) for name, row in named for below in (0, 1)}
+    return (one for one in _unexplained_in(sharing, rows) if not one.is_typed)
+
+
+def _named_rows(sharing: Sharing, section: Section) -> set[tuple[str, int]]:
     inventory = sharing.inventory
-    rows = {
+    return {
         (name, row)
         for name, sheet in inventory.sheets.items()
         for (row, _), cell in sheet.cells.items()
         if cell.kind == "text"
         and inventory.labels.vocabulary.meaning(cell.text).sections == {section.id}
     }
-    spoken_for = frozenset().union(
-        *(c.assignment.used for cs in sharing.found.values() for c in cs)
-    )
-    for one in inventory.by_size[1] if not section.is_series else []:
+
+
+def _unexplained_in(sharing: Sharing, rows: set[tuple[str, int]]) -> Iterator[Range]:
+    cases = (case for cases in sharing.found.values() for case in cases)
+    spoken_for = frozenset[Node]().union(*(case.assignment.used for case in cases))
+    for one in sharing.inventory.by_size[1]:
         if one.first.place[:2] in rows and not one.first.is_inner and one.first not in spoken_for:
             yield one
 

@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from grader.graph.ranges import Range
-from grader.locate.assignment import Fit
+from grader.locate.assignment import Fit, Pick
 from grader.locate.audit import strangers, suspects, unproven
 from grader.locate.conversions import versions
 from grader.locate.dimensions import without_slips
@@ -29,7 +29,7 @@ def part_of(solution: Solution, id: str, base: Part | None, spoken_for: set[Rang
             continue
         is_idle = name not in required and not pick.is_followed and not quantity.is_uncertainty
         is_a_guess = is_idle and name in questions and questions[name].quantity is quantity
-        if is_a_guess:
+        if is_a_guess or (name not in required | sources and _is_a_set_point(solution, pick)):
             continue
         if name in sources or quantity.is_given:
             found = [one.entry() for one in versions(solution, candidate, spoken_for)]
@@ -66,6 +66,16 @@ def part_of(solution: Solution, id: str, base: Part | None, spoken_for: set[Rang
         strangers=strangers(solution, spoken_for),
         traced=frozenset(name for name, pick in solution.picks.items() if pick.is_traced),
     )
+
+
+def _is_a_set_point(solution: Solution, pick: Pick) -> bool:
+    """Typed, and only near what the readings give, while the formulas take the readings."""
+    one, quantity = pick.candidate.range, pick.candidate.quantity
+    if pick.fit != Fit.NEARLY or not quantity.keys.reading or not one.is_typed:
+        return False
+    users = (p for p in solution.picks.values() if quantity.id in p.candidate.quantity.inputs)
+    is_unused = one.members.isdisjoint(solution.scope.candidates.inventory.fed)
+    return is_unused and any(p.candidate.range.has_formulas and p.fit == Fit.EXACT for p in users)
 
 
 def _is_used_by_row(solution: Solution, id: str) -> bool:

@@ -159,7 +159,10 @@ class Search(Appraisal):
                 evidence += LAYOUT["other_table"] / 2
             found = self.supply.with_input(start, candidate, evidence)
             sheets = {pick.candidate.range.first.place[0] for pick in start.picks.values()}
-            is_foreign = quantity.keys.tabulated and one.first.place[0] not in sheets
+            is_anothers = bool(self.scope.within) and not self.scope.evidence.is_in_line(one, start)
+            is_foreign = quantity.keys.tabulated and (
+                one.first.place[0] not in sheets or (is_anothers and self.section.keys.variants)
+            )
             is_ambiguous = quantity.keys.tabulated and rivals != {candidate.typical}
             if (
                 (is_ambiguous or is_foreign)
@@ -243,9 +246,18 @@ class Search(Appraisal):
                 and len(kept) < width + 2
             ):
                 kept.append(one)
-        if not any(map(self._is_cautious, kept)):
-            kept += [one for _, one in ranked if self._is_cautious(one)][:1]
+        for is_wanted in (self._shares_a_reading, self._is_cautious):
+            if not any(map(is_wanted, kept)):
+                kept += [one for _, one in ranked if is_wanted(one)][:1]
         return kept
+
+    def _shares_a_reading(self, assignment: Assignment) -> bool:
+        """Whether it takes a line that an earlier series has shown to be that reading."""
+        return any(
+            id in assignment.picks and assignment.picks[id].candidate.range is other.range
+            for id, other in self.scope.inherited.items()
+            if other.range.varies
+        )
 
     def _role(self, id: str, assignment: Assignment) -> str:
         """Readings that share an instrument may change places once their result is settled."""

@@ -273,11 +273,20 @@ class Sharing:
 
 def _searched(scope: Scope, best: Solution | None) -> Solution | None:
     """The table of a convincing reading, with other points, is first tried in its own lines."""
-    if best and _is_convincing(best):
-        trial = Search(replace(scope, within=best.assignment.used)).best()
-        if not trial or trial.worth < _PROMISING * best.worth:
-            return None
-    return Search(scope).best()
+    required = scope.candidates.rubric.required[scope.section.id]
+    # Of several sets of repeats, the longest is the one that was meant for the statistics.
+    is_repeats = all(
+        scope.section.quantities[id].keys.reading for id in required & scope.section.per_point
+    )
+    if not best or not _is_convincing(best) or (is_repeats and scope.size > best.scope.size):
+        return Search(scope).best()
+    trial = Search(replace(scope, within=best.assignment.used)).best()
+    if not trial or trial.worth < _PROMISING * best.worth:
+        return None
+    search = Search(scope)
+    found = search.best()
+    # With the whole workbook to choose from, the search may lose what the trial found.
+    return found if found and found.worth >= trial.worth else replace(trial, supply=search.supply)
 
 
 def _is_convincing(solution: Solution) -> bool:

@@ -21,6 +21,8 @@ _TIE = 0.1
 def with_variants(first: Solution) -> list[Solution]:
     """The same calculation again, for as long as there are results that no case has taken."""
     cases = [first]
+    if not first.following:
+        return cases
     failed: list[frozenset[Node]] = []
     tried = set(_copies_of_results(first))
     scope = replace(first.scope, candidates=first.scope.candidates.without_map())
@@ -29,7 +31,7 @@ def with_variants(first: Solution) -> list[Solution]:
         if len(cases) > _MOST_VARIANTS or len(failed) >= _MOST_FAILURES:
             break
         used = frozenset().union(*(case.assignment.used for case in cases))
-        if result.first in tried | used or _is_made_of(result, cases):
+        if result.first in tried | used or _is_made_of(result, cases) or _is_a_point(scope, result):
             continue
         if result.has_formulas and any(result.first in cells for cells in failed):
             continue
@@ -92,12 +94,13 @@ def _last_results(scope: Scope, first: Solution) -> Iterator[Range]:
                 yield one
 
 
-def _distance(result: Range, first: Solution) -> tuple[bool, bool]:
+def _distance(result: Range, first: Solution) -> tuple[bool, bool, int]:
     """Scenarios share their formulas, and their rows or columns."""
     own, place = [pick.candidate.range.first for pick in first.picks.values()], result.first.place
     is_alike = result.has_formulas and any(node.lineage == result.first.lineage for node in own)
     is_in_line = any(n.place[:2] == place[:2] or n.place[::2] == place[::2] for n in own)
-    return not is_alike, not is_in_line
+    steps = (abs(n.place[1] - place[1]) + abs(n.place[2] - place[2]) for n in own)
+    return not is_alike, not is_in_line, min(steps)
 
 
 def _is_made_of(result: Range, cases: list[Solution]) -> bool:
@@ -107,6 +110,13 @@ def _is_made_of(result: Range, cases: list[Solution]) -> bool:
     inputs = scope.evidence.inputs_of(result)
     picks = (pick for case in cases for id, pick in case.picks.items() if id in required)
     return any(pick.candidate.range in inputs for pick in picks)
+
+
+def _is_a_point(scope: Scope, result: Range) -> bool:
+    """One of a line of numbers that are computed from the readings of a series."""
+    inputs = scope.evidence.inputs_of(result)
+    is_in_a_line = scope.candidates.inventory.is_in_a_line(result)
+    return is_in_a_line and any(one.first in scope.taken for one in inputs)
 
 
 def _around(scope: Scope, result: Range) -> frozenset[Node]:

@@ -6,6 +6,7 @@ from pathlib import Path, PureWindowsPath
 from grader.errors import UnreadableError
 from grader.sheets import limits, signatures
 from grader.sheets.model import Workbook
+from grader.sheets.unsplit import with_lines_split
 
 
 def read_workbook(path: Path) -> Workbook:
@@ -41,7 +42,7 @@ def read_bytes(data: bytes, name: str = "") -> Workbook:
         raise UnreadableError("read.damaged") from error
     if not any(sheet.cells for sheet in workbook.sheets):
         raise UnreadableError("read.empty" if workbook.format == "csv" else "read.no-cells")
-    return workbook
+    return workbook if workbook.format == "csv" else with_lines_split(workbook)
 
 
 def _read(data: bytes) -> Workbook:
