@@ -8,8 +8,8 @@ import pytest
 
 FORMATS = {".csv", ".ods", ".xls", ".xlsb", ".xlsx"}
 CASES = sorted(p for p in (Path(__file__).parent / "cases").glob("*/*") if p.suffix in FORMATS)
-UNTIDY = ("scratch-pads", "traps")
-"""Folders of cases that may go to review, and whose causes need not be named."""
+UNTIDY = ("mended", "scratch-pads", "traps")
+"""Folders of cases whose keys give no points."""
 TOLERANCE = 0.02
 POOLED = "*"
 ALWAYS_GIVEN = {"Re", "lambda", "u_lambda", "cost"}
@@ -74,7 +74,7 @@ def false_charges(result, key, left_out=None):
     return [
         finding
         for finding in _errors(result)
-        if not any(_concerns(finding, mistake) for mistake in key.get("mistakes", ()))
+        if not any(concerns(finding, mistake) for mistake in key.get("mistakes", ()))
         and not _is_fairly_missing(finding, key, left_out)
     ]
 
@@ -99,7 +99,7 @@ def _subject(finding):
     return finding.section, finding.quantity, finding.criterion
 
 
-def _concerns(finding, mistake):
+def concerns(finding, mistake):
     in_section = finding.section in mistake["sections"] or POOLED in mistake["sections"]
     return in_section and finding.quantity in mistake["quantities"]
 

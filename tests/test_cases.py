@@ -6,14 +6,9 @@ import pytest
 
 from grader import check
 from tests.conftest import column
-from tests.keys import CASES, UNTIDY, marks_of
+from tests.keys import CASES, UNTIDY, concerns
 
 TIDY = [path for path in CASES if path.parent.name not in UNTIDY]
-KNOWN_MISSES = {"r11.xlsx": "of two mistakes in one Re, the second is found but not named"}
-
-
-def concerns(finding, mistake):
-    return finding.section in mistake["sections"] and finding.quantity in mistake["quantities"]
 
 
 def is_really_absent(finding):
@@ -21,10 +16,7 @@ def is_really_absent(finding):
     return finding.code == "missing-result" and finding.criterion in ("charts", "fit")
 
 
-@pytest.mark.parametrize(
-    "path",
-    [pytest.param(path, id=path.name, marks=marks_of(path.name, KNOWN_MISSES)) for path in TIDY],
-)
+@pytest.mark.parametrize("path", TIDY, ids=lambda path: path.name)
 def test_case(path):
     key = json.loads(path.with_suffix(".expected.json").read_text(encoding="utf-8"))
     result = check(path)

@@ -139,3 +139,11 @@ def test_units_labels_and_prose_never_raise(text):
         for score in vocabulary(load_rubric("pipe-friction")).meaning(text).scores.values()
     )
     assert all(statement.cell.kind == "number" for statement in statements(text))
+
+
+@pytest.mark.parametrize(
+    ("cyrillic", "latin"),
+    [("м3/ч", "m3/h"), ("мПа·с", "mPa s"), ("мм вод. ст.", "mmH2O"), ("мм рт. ст.", "mmHg")],
+)
+def test_cyrillic_units(cyrillic, latin):
+    assert readings(cyrillic) == readings(latin) != ()

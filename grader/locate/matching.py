@@ -204,7 +204,7 @@ class Matching(Weighing):
             one in self.scope.steps and candidate.sure < PLAIN and not self.quantity.keys.reading
         ) or self._is_an_input(candidate):
             return
-        if self._is_out_of_place(candidate, start):
+        if self._is_out_of_place(candidate, start) or self._is_a_comparison(one, start):
             return
         corrected = self._corrected(one, usable)
         if corrected and self.supply.may_be_input(self.quantity, start):
@@ -241,6 +241,12 @@ class Matching(Weighing):
         if one in self.named and self.supply.may_be_input(self.quantity, start):
             for candidate, evidence, _ in self.supply.offers_of(one, self.quantity):
                 yield self.supply.with_input(start, candidate, evidence)
+
+    def _is_a_comparison(self, one: Range, start: Assignment) -> bool:
+        """Computed from a range with this quantity's label and from an unrelated result."""
+        inputs = self.evidence.inputs_of(one)
+        has_namesake = not self.is_mapped and any(other in inputs for other in self.named)
+        return has_namesake and self.evidence.has_stranger(one, start, self.upstream)
 
     def _is_out_of_place(self, candidate: Candidate, start: Assignment) -> bool:
         """A typed number among formulas, that neither follows nor has a sure label."""

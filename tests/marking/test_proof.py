@@ -1,5 +1,7 @@
 """Mapped cells, other rigs, other labs, and what is asked when there is no proof."""
 
+import math
+
 import pytest
 
 from grader import check
@@ -65,3 +67,25 @@ def test_a_helper_column_is_not_taken_for_a_wrong_result(mark):
     items.insert(position, ("root", type(items[position][1])("Haaland", "", root)))
     tables["turbulent"] = dict(items)
     assert_flawless(mark(with_formula(tables, "turbulent", "lambda_haaland", "1/[root]^2")))
+
+
+def test_a_set_point_that_no_formula_takes_is_not_marked(mark):
+    tables = team()
+    laminar = tables["laminar"]
+    heads = [a - b for a, b in zip(laminar["h1"].content, laminar["h2"].content, strict=True)]
+    laminar["dh"].content = [round(heads[0] + 0.003, 3), *(round(h, 3) for h in heads[1:])]
+    laminar["dp"].content = "[rho]*9.81*([h1]-[h2])"
+    laminar["u_lambda"].content = laminar["u_lambda"].content.replace("[dh]", "([h1]-[h2])")
+    assert_flawless(mark(tables))
+
+
+def test_uncertainties_of_readings_are_read_from_the_formulas(mark):
+    tables = team()
+    for name in ("u_t", "u_V"):
+        del tables["setup"][name]
+    typed_in = "[Q]*SQRT((0.004/{V})^2+(0.3/{t})^2)"
+    result = mark(with_formula(tables, "laminar turbulent", "u_Q", typed_in))
+    times = tables["laminar"]["t"].content
+    by_hand = [2e-4 / t * math.hypot(0.004 / 0.2, 0.3 / t) for t in times]
+    assert column(result, "laminar", "u_Q") == pytest.approx(by_hand, rel=0.01)
+    assert errors(result) == []

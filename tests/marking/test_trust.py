@@ -38,12 +38,9 @@ SEEDS = int(os.environ.get("LABGRADE_TRUST_SEEDS") or 0)
 SAMPLE = CASES if SEEDS else CASES[::16]
 """The cases on which the transformations themselves are tested."""
 KNOWN_MISSES = {
-    "minor-losses/u02.xlsx-erase_labels-0": "a nameless result is not found",
     "minor-losses/w05.csv-erase_labels-0": "a nameless pasted section is called missing",
     "pendulum/zp3.xlsx-erase_labels-0": "nameless pasted single values are mistaken",
     "pendulum/zp4.xlsx-erase_labels-0": "a nameless wrong uncertainty passes",
-    "pipe-friction/c15.xlsx-erase_labels-0": "a nameless viscosity is not found",
-    "scratch-pads/c24.xlsx-erase_labels-0": "only its label tells the second volume",
 }
 
 
