@@ -1,6 +1,5 @@
 """The way of a file, from its path to its result."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from os import PathLike
@@ -9,6 +8,7 @@ from pathlib import Path
 from grader.checks import Marking, mark
 from grader.checks.findings import Issue
 from grader.errors import LabgradeError, UnreadableError
+from grader.expressions.functions import without_range_warnings
 from grader.messages import LANGUAGES, Language, Message
 from grader.presenting import present, unreadable
 from grader.recognition import recognise
@@ -19,7 +19,6 @@ from grader.scoring import score
 from grader.sheets import read_workbook
 from grader.sheets.model import Workbook
 from grader.sidecar import Sidecar, read_sidecar, sidecar_path
-from reference import RangeWarning
 
 
 def check(
@@ -67,9 +66,7 @@ def examine_workbook(
     lasting = sidecar or Sidecar()
     if path and lasting.lab and not rubric:
         rubric = load_rubric(lasting.lab if lasting.lab in shipped() else path.parent / lasting.lab)
-    with warnings.catch_warnings():
-        # Honest series and slips alike take correlations outside their ranges.
-        warnings.simplefilter("ignore", RangeWarning)
+    with without_range_warnings():
         rubric, submission = recognise(
             workbook, rubric, {**lasting.set, **settings}, {**lasting.map, **mapping}
         )

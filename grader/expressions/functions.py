@@ -1,10 +1,12 @@
 """All that a rubric's formula may call. Each works on floats and on uncertain numbers."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
-from reference import FORMULA_FUNCTIONS
+from reference import FORMULA_FUNCTIONS, RangeWarning
 
 Numeric = Any
 """A float, or a number of the `uncertainties` package, which has no type hints."""
@@ -62,3 +64,10 @@ AGGREGATES: Mapping[str, Callable[..., Numeric]] = {
     "intercept": lambda ys, xs: _mean(ys) - _slope(ys, xs) * _mean(xs),
 }
 """These turn a series into one number. As in a spreadsheet, y comes before x."""
+
+
+@contextmanager
+def without_range_warnings() -> Iterator[None]:
+    """Honest series and slips alike take correlations outside their ranges."""
+    with warnings.catch_warnings(action="ignore", category=RangeWarning):
+        yield

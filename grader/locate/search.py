@@ -124,7 +124,10 @@ class Search(Appraisal):
         # Twins are alike but for their readings, and a mistake in those must not rule them out.
         promises = list(map(self._with_labels if self.section.is_linked else self._promise, found))
         least = max(promises) - _STEP_MARGIN
-        return [one for one, promise in zip(found, promises, strict=True) if promise > least]
+        kept = [one for one, promise in zip(found, promises, strict=True) if promise > least]
+        # An area may follow from a diameter that has nothing to do with the series.
+        is_led_off = not options.is_mapped and self._is_as_expected(start)
+        return [*kept, start] if is_led_off and not any(map(self._is_as_expected, kept)) else kept
 
     def _uncertainties(self, quantity: Quantity, start: Assignment) -> Iterable[Assignment]:
         if quantity.id in start.picks:
@@ -246,17 +249,21 @@ class Search(Appraisal):
                 and len(kept) < width + 2
             ):
                 kept.append(one)
-        for is_wanted in (self._shares_a_reading, self._is_cautious):
+        for is_wanted in (self._is_as_expected, self._is_cautious):
             if not any(map(is_wanted, kept)):
                 kept += [one for _, one in ranked if is_wanted(one)][:1]
         return kept
 
-    def _shares_a_reading(self, assignment: Assignment) -> bool:
-        """Whether it takes a line that an earlier series has shown to be that reading."""
-        return any(
-            id in assignment.picks and assignment.picks[id].candidate.range is other.range
-            for id, other in self.scope.inherited.items()
-            if other.range.varies
+    def _is_as_expected(self, assignment: Assignment) -> bool:
+        """It has the lab's dimensions, and the readings that an earlier series shares with it."""
+        picks = assignment.picks
+        lines = {
+            id: other.range for id, other in self.scope.inherited.items() if other.range.varies
+        }
+        return not any(self.scope.candidates.deviates(p.candidate) for p in picks.values()) and all(
+            id in picks and picks[id].candidate.range is line
+            for id, line in lines.items()
+            if id in self._done
         )
 
     def _role(self, id: str, assignment: Assignment) -> str:

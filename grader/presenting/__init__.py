@@ -1,6 +1,7 @@
 """Put a marking and its score into one language, as a `Result`."""
 
 from grader.checks import Marking
+from grader.expressions.functions import without_range_warnings
 from grader.messages import Language, Message, catalogue, say
 from grader.presenting.examples import example
 from grader.presenting.figures import figures
@@ -10,6 +11,7 @@ from grader.rubric.model import Rubric
 from grader.scoring import Charge, Score
 
 
+@without_range_warnings()
 def present(
     file: str, rubric: Rubric, marking: Marking, score: Score, language: Language, hints: bool
 ) -> Result:

@@ -42,6 +42,7 @@ KNOWN_MISSES = {
     "pendulum/zp3.xlsx-erase_labels-0": "nameless pasted single values are mistaken",
     "pendulum/zp4.xlsx-erase_labels-0": "a nameless wrong uncertainty passes",
 }
+ONCE_FAILED = {"n07.csv": ["add_unrelated_sheet"]}
 
 
 def trials():
@@ -50,6 +51,7 @@ def trials():
         # By the name and not the index, so that a new case changes no other's trials.
         turn = zlib.crc32(path.name.encode())
         sampled = [] if turn % 4 else [names[turn // 4 % len(names)]]
+        sampled = list(dict.fromkeys(sampled + ONCE_FAILED.get(path.name, [])))
         for name in names if SEEDS else sampled:
             for seed in range(SEEDS or 1):
                 id = f"{path.parent.name}/{path.name}-{name}-{seed}"
@@ -76,6 +78,7 @@ def left_out(path):
     return missing(marked(read_workbook(path), path))
 
 
+@pytest.mark.filterwarnings("error::reference.RangeWarning")
 @pytest.mark.parametrize(("path", "name", "seed"), list(trials()))
 def test_no_false_charge_and_no_silent_misread(path, name, seed):
     key, workbook = load_key(path), read_workbook(path)
