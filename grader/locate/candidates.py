@@ -11,7 +11,7 @@ from grader.graph.nodes import Node
 from grader.graph.ranges import Range
 from grader.labels.headings import Heading
 from grader.labels.lexicon import phrase
-from grader.labels.meaning import HINTED, SURE, Meaning
+from grader.labels.meaning import HINTED, PLAIN, SURE, Meaning
 from grader.locate.entries import Entry, make_entry, mean_of
 from grader.locate.inventory import Inventory
 from grader.locate.naming import Naming
@@ -117,6 +117,14 @@ class Candidates(Naming):
         if not wanted or quantity.accept or quantity.keys.tabulated:
             return False
         return abs(candidate.typical / wanted - 1) > _SAME_VALUE
+
+    def is_its_uncertainty(self, one: Range, quantity: Quantity) -> bool:
+        """Whether a lone number's label plainly says so, as "u(V)" does."""
+        spread = self.section.uncertainties.get(quantity.id)
+        if not spread or len(one.nodes) > 1 or quantity.id in self.mapped:
+            return False
+        meaning = self.inventory.headings[one].best_for(spread.id)
+        return meaning.score(spread.id) >= PLAIN > meaning.score(quantity.id)
 
     def without_map(self) -> "Candidates":
         found = copy(self)

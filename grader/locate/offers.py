@@ -167,6 +167,9 @@ class Offering:
                 one for size in self._sizes(quantity) for one in self.candidates.labelled(id, size)
             ]
             ranges = [one for one in ranges if self.scope.is_free(one, quantity, Assignment())]
+            ranges = [
+                one for one in ranges if not self.candidates.is_its_uncertainty(one, quantity)
+            ]
             offers = [offer for one in ranges for offer in self.offers_of(one, quantity)]
             if other := self.scope.inherited.get(id):
                 offers += [

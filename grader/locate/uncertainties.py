@@ -6,7 +6,7 @@ from functools import cached_property
 
 from grader.expressions.evaluation import Vector, at
 from grader.graph.ranges import Range
-from grader.labels.meaning import HINTED, SURE
+from grader.labels.meaning import HINTED, PLAIN, SURE
 from grader.locate.agreement import agreement, closeness, ratio_of
 from grader.locate.assignment import Assignment, Fit, Pick, Value
 from grader.locate.candidates import Candidate
@@ -60,12 +60,27 @@ class UncertaintyOptions:
                 not one.filled
                 or one.repeats
                 or is_named_otherwise(self.candidates, one, self.quantity)
+                or self._is_of_an_input(one)
             ):
                 continue
             if self.scope.is_free(one, self.quantity, self.start):
                 weighed = [self._weighed(candidate) for candidate in self._in_likely_units(one)]
                 found += [max(weighed, key=lambda option: option[0])] if weighed else []
         return sorted(found, key=lambda option: -option[0])
+
+    def _is_of_an_input(self, one: Range) -> bool:
+        """Its label plainly names the uncertainty of readings that the workbook has."""
+        meaning = self.candidates.inventory.headings[one].best_for(self.quantity.id)
+        other = self.section.quantities.get(meaning.likeliest)
+        if (
+            not other
+            or other.id not in self._upstream
+            or self.quantity.id in self.candidates.mapped
+        ):
+            return False
+        is_plain = meaning.best >= PLAIN > meaning.score(self.quantity.id)
+        has_readings = not self.start.picks.keys().isdisjoint(other.keys.uncertainty_of)
+        return is_plain and has_readings and len(one.nodes) == 1
 
     def _ranges(self) -> list[Range]:
         id, size = self.quantity.id, len(self.chain[self.base.id])
