@@ -25,12 +25,14 @@ def versions(solution: Solution, chosen: Candidate, others: set[Range]) -> list[
         if pick.fit > Fit.INPUT
         for one in scope.evidence.inputs_of(pick.candidate.range)
     }
+    points = {node for one in others if one.varies for node in one.members}
     earlier, later = [], []
     for one in scope.candidates.inventory.by_size[len(own.nodes)]:
         if (
             one is own
             or (one in others and not chosen.quantity.keys.shared)
             or one.first.is_inner
+            or (len(one.nodes) == 1 and one.first in points)
             or not _is_related(solution, chosen, one)
         ):
             continue

@@ -115,10 +115,25 @@ def _unread_points(sharing: Sharing, solution: Solution) -> Iterator[Doubt]:
         ]
         is_cut = 2 * max(map(len, ends)) > len(lines)
         cells = alike if len({node.lineage for node in alike}) > 1 else max(ends, key=len) * is_cut
+    cells = cells or _on_another_sheet(sharing, lines, picked)
     if cells:
         place = address(cells[0].place)
         message = Message("review.further-point", section=section.keys.name, cell=place)
         yield Doubt(section.id, "", message)
+
+
+def _on_another_sheet(sharing: Sharing, lines: list[Range], picked: frozenset[Node]) -> list[Node]:
+    """A second run: each of the series' formulas again, with other numbers."""
+    sheets = {node.place[0] for node in picked if node.sources}
+    spare = [node for node in sharing.inventory.nodes if node.place[0] not in sheets]
+    shown = {f"{node.number:.6g}" for node in picked}
+    runs = [
+        [n for n in spare if n.lineage == one.first.lineage and f"{n.number:.6g}" not in shown]
+        for one in lines
+        if not one.is_typed
+    ]
+    is_a_run = sum(len(nodes) >= _FEWEST_SIGNS for nodes in runs) > 1
+    return max(runs, key=len) if is_a_run else []
 
 
 def _reversed(line: Range) -> Range:

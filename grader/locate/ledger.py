@@ -39,7 +39,12 @@ class Ledger:
         self.written.update(*(one.members for one in written))
         if case.scope.section.is_series:
             picks = (p for p in case.picks.values() if not p.candidate.quantity.is_uncertainty)
-            used = (pick.candidate.range for pick in picks)
+            used = [pick.candidate.range for pick in picks]
+            # A constant may be written again in each row.
+            held = [line for one in used for line in self.inventory.holding.get(one.first, ())]
+            used += [
+                line for line in held if line.is_constant and len(line.nodes) == case.scope.size
+            ]
             self.constants |= {node for one in used for node in one.members} - self.taken
         self.taken_alone.update(one.first for one in own if len(one.nodes) == 1)
         for pick in case.picks.values():

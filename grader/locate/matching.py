@@ -62,7 +62,10 @@ class Matching(Weighing):
                 for candidate in self.candidates.scaled_by(one, self.quantity, ratio):
                     if candidate.is_unusual and not self._may_be_unusual(candidate, assignment):
                         continue
-                    if value.is_slip and candidate.ignores_its_convention:
+                    if value.is_slip and (
+                        candidate.ignores_its_convention
+                        or self._is_near_by_chance(candidate, value)
+                    ):
                         continue
                     steps = self.candidates.steps(candidate)
                     agreed = fit_of(candidate, steps, value, form.tolerance)
@@ -71,6 +74,13 @@ class Matching(Weighing):
                         fit = Fit.KNOWN_SLIP if value.is_slip else fit
                         found.append(self._taken(start, assignment, candidate, fit, value, agreed))
         return [one for one in found if one.picks[self.quantity.id].is_telling]
+
+    def _is_near_by_chance(self, candidate: Candidate, slip: Value) -> bool:
+        """A series has many nameless summaries. One that makes a slip makes it to the digit."""
+        one = candidate.range
+        if self.size > 1 or self.scope.size == 1 or candidate.sure >= HINTED or one.rounding:
+            return False
+        return not math.isclose(candidate.typical, slip.vector[0], rel_tol=_PRECISELY)
 
     def _may_be_unusual(self, candidate: Candidate, assignment: Assignment) -> bool:
         """Some power of ten makes nearly any lone number fit."""

@@ -223,6 +223,8 @@ class Offering:
         suiting: list[Offer] = []
         others: list[Offer] = []
         for other, ways in exponents.items():
+            if self.scope.is_one_point_of(other, quantity):
+                continue  # the reference is stuck on one row
             if is_own and (other in self.scope.steps or not self.scope.is_untaken(other, quantity)):
                 continue  # it comes in by way of another section's result
             is_suited = is_a_sum or any(suits(x, expected) for x in ways)

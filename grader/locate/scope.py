@@ -180,6 +180,17 @@ class Scope:
         is_open = earlier[0].candidate.sure < SURE or named >= HINTED
         return earlier[0].fit == Fit.EXACT and len(one.nodes) == 1 and (is_repeated or is_open)
 
+    def is_one_point_of(self, one: Range, quantity: Quantity) -> bool:
+        """Whether it is one cell of a full line that is labelled as this reading."""
+        if len(one.nodes) > 1 or self.size < 3 or not quantity.keys.reading:
+            return False
+        lines = self.candidates.inventory.holding.get(one.first, ())
+        named = self.candidates.labelled(quantity.id, self.size)
+        return any(
+            line.varies and line.is_even and len(line.filled) == self.size and line in named
+            for line in lines
+        )
+
     def is_untaken(self, one: Range, quantity: Quantity) -> bool:
         if quantity.keys.shared or quantity.section != self.section.id:
             return True

@@ -2,12 +2,13 @@
 
 import math
 
+import openpyxl
 import pytest
 
 from grader import check
 from grader.errors import LabgradeError
 from tests.conftest import assert_flawless, column, errors, findings
-from tests.synthetic import calculate, team, with_formula, write, write_grid
+from tests.synthetic import Item, calculate, grid, team, with_formula, write, write_grid
 
 
 def nameless(tables):
@@ -89,3 +90,32 @@ def test_uncertainties_of_readings_are_read_from_the_formulas(mark):
     by_hand = [2e-4 / t * math.hypot(0.004 / 0.2, 0.3 / t) for t in times]
     assert column(result, "laminar", "u_Q") == pytest.approx(by_hand, rel=0.01)
     assert errors(result) == []
+
+
+def test_a_level_that_is_stuck_on_the_first_row_is_no_constant(mark):
+    result = mark(with_formula(team(), "laminar", "dh", "[h1]-[h2@0]"))
+    assert errors(result) == [("sliding-reference", "laminar", "dh")]
+
+
+def test_the_uncertainty_of_a_volume_is_not_the_volume(mark):
+    tables = team()
+    tables["setup"]["u_V"].content = [2e-6]  # 0.002 l, and the slip turns 0.2 l into 0.002 m³
+    result = mark(with_formula(tables, "laminar", "Q", "{V}/100/[t]"))
+    assert errors(result) == [("unit-conversion", "laminar", "Q")]
+
+
+def test_one_level_s_uncertainty_is_not_that_of_the_difference(mark_cells):
+    tables = team()
+    tables["laminar"]["u_dp"] = Item("u(ΔP)", "Pa", "[rho]*9.81*[u_h]")
+    with_formula(tables, "laminar", "u_lambda", "[lambda]*SQRT(([u_dp]/[dp])^2+(2*[u_v]/[v])^2)")
+    assert errors(mark_cells(grid(tables, 4))) == [("uncertainty-sensitivity", "laminar", "u_dp")]
+
+
+def test_a_second_run_on_another_sheet_is_asked_about(tmp_path):
+    book = openpyxl.load_workbook(write(tmp_path / "team.xlsx", team()))
+    again = openpyxl.load_workbook(write(tmp_path / "again.xlsx", team(seed=2)))
+    sheet = book.create_sheet("Arkusz2")
+    for cell in (cell for row in again.active.iter_rows() for cell in row):
+        sheet[cell.coordinate] = cell.value
+    book.save(tmp_path / "team.xlsx")
+    assert check(tmp_path / "team.xlsx").status == "needs-review"
