@@ -7,12 +7,14 @@ from itertools import product
 
 from grader.labels import words as general
 from grader.labels.lexicon import OTHER_CASE, Lexicon, Phrase, Word, phrase
-from grader.labels.meaning import SURE, Meaning
+from grader.labels.meaning import PLAIN, SURE, Meaning
 from grader.labels.section_names import SectionNames
 from grader.labels.units import Split, splits
 from grader.rubric.model import Quantity, Rubric
 from grader.units import NONE, Dimension, any_unit, is_unit, unit_of
 
+_OTHER_UNIT = 0.45
+"""What is left of a name's score beside a unit that does not suit it."""
 _DERIVATIVE = re.compile(r"\b[dδ]\s?\(?\w+\)?\s*/\s*[dδ]\s?[^\W\dm]|∂")
 _STATED_FIGURE = re.compile(r"[^\W\d]{1,9}\s*=\s*\d[\d.,]*")
 _STATED_SPREAD = re.compile(r"(?<=[^\W\d])\s*[(,]?\s*(?:±|\+/?-)\s*\d[\d.,]*\)?\s*$")
@@ -87,6 +89,8 @@ class Vocabulary:
             named = named or (
                 max(meaning.scores.values(), default=0) >= SURE and bool(meaning.words)
             )
+        if len(texts) > 1:
+            self._demote_symbols(meaning, texts[0].strip(), outer=self.meaning(texts[1]))
         for text in texts if self._sections.has_figures and not meaning.sections else ():
             # The figures of "d = 10.2 mm" are no part of a quantity's name, but tell its section.
             for statement in _STATED_FIGURE.findall(text):
@@ -103,6 +107,16 @@ class Vocabulary:
             meaning.scores = spreads or meaning.scores
         meaning.best = max(meaning.scores.values(), default=0.0)
         return meaning
+
+    def _demote_symbols(self, meaning: Meaning, inner: str, outer: Meaning) -> None:
+        """After "V", the cell "l" is its unit, and no length."""
+        if not is_unit(inner):
+            return
+        unit = Split("", inner)
+        suiting = {id for id in meaning.scores if self._suits(unit, self._entries[id].quantity)}
+        if any(outer.score(id) >= PLAIN for id in suiting):
+            for id in meaning.scores.keys() - suiting:
+                meaning.scores[id] *= _OTHER_UNIT
 
     def of_values(self, meaning: Meaning) -> Meaning:
         """Over cells such as 0,12 ± 0,01, a label "Q ± u(Q)" names the values."""
@@ -228,9 +242,8 @@ class Vocabulary:
             else:
                 score = fit * share
             relative = unit.unit == "%" and of_uncertainty
-            scores[id] = (
-                score * 0.45 if unit.unit and not (suits or unit.foreign or relative) else score
-            )
+            is_unsuitable = unit.unit and not (suits or unit.foreign or relative)
+            scores[id] = score * _OTHER_UNIT if is_unsuitable else score
         return scores
 
     def _share_explained(self, found: list[Word], entry: _Entry, claimed: set[int]) -> float:

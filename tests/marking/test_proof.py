@@ -7,6 +7,9 @@ import pytest
 
 from grader import check
 from grader.errors import LabgradeError
+from grader.labels.meaning import HINTED, PLAIN
+from grader.labels.vocabulary import vocabulary
+from grader.rubric.load import load_rubric
 from tests.conftest import assert_flawless, column, errors, findings
 from tests.synthetic import Item, calculate, grid, team, with_formula, write, write_grid
 
@@ -119,3 +122,9 @@ def test_a_second_run_on_another_sheet_is_asked_about(tmp_path):
         sheet[cell.coordinate] = cell.value
     book.save(tmp_path / "team.xlsx")
     assert check(tmp_path / "team.xlsx").status == "needs-review"
+
+
+def test_a_unit_after_a_label_is_no_symbol():
+    words = vocabulary(load_rubric("pipe-friction"))
+    assert words.meaning("l", "u(V)").score("L") < HINTED
+    assert words.meaning("l", "długość").score("L") >= PLAIN
