@@ -42,6 +42,8 @@ class Titles:
 
     def _hint(self, place: Place, among: frozenset[str]) -> Hint:
         name, row, column = place
+        if name not in self._sheets:
+            return Hint()  # a formula may refer to a sheet that is not marked
         named = self._names[name] & among
         best, least = Hint(named, 0.8) if len(named) == 1 else Hint(), float("inf")
         left, right = self._table_edges(place) if self._titles[name] else (0, 0)

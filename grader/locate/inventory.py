@@ -292,7 +292,8 @@ class Inventory:
         """Whether no empty line parts two ranges that share their points."""
         (sheet, top, left), (_, bottom, right) = sorted((first.first.place, second.first.place))
         between = product(range(top, bottom + 1), range(left, right + 1))
-        return sum(position not in self.sheets[sheet].cells for position in between) < 2
+        cells = self.sheets[sheet].cells if sheet in self.sheets else {}  # it may be left out
+        return sum(position not in cells for position in between) < 2
 
 
 def _numbers_the_points(one: Range, heading: Heading) -> bool:
