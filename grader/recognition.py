@@ -43,7 +43,7 @@ def recognise(
     if not attempts:
         raise UnreadableError("call.not-a-lab", labs=[rubric.id] if rubric else shipped())
     best = max(attempts, key=_support)
-    submission = best.submission()
+    submission = best.without_other_work().submission()
     rivals = [one.rubric.id for one in attempts if _support(one) > _NEAR_TIE * _support(best)]
     has_series = any(section.is_series for section in best.rubric.worked)
     if has_series and not any(one.scope.section.is_series for one in best.solutions):

@@ -10,7 +10,7 @@ from grader.checks.completeness import find_missing
 from grader.checks.findings import Issue
 from grader.checks.measurements import judge_measurements
 from grader.checks.mistakes import report_mistakes
-from grader.checks.proof import unaccounted, without_charges_in_doubt
+from grader.checks.proof import implausible, unaccounted, without_charges_in_doubt
 from grader.checks.propagation import propagate
 from grader.checks.uncertainty import judge_uncertainties
 from grader.checks.worksheet import Worksheet
@@ -47,14 +47,15 @@ def mark(submission: Submission, rubric: Rubric) -> Marking:
         )
     issues += report_mistakes(worksheets)
     for sheet in worksheets:
-        issues += [*judge_measurements(sheet), *find_anomalies(sheet)]
+        issues += [*judge_measurements(sheet), *find_anomalies(sheet), *implausible(sheet)]
     issues = list(
         {(i.code, i.section, i.quantity, i.cells, i.mistake or id(i)): i for i in issues}.values()
     )
     issues += [issue for sheet in worksheets for issue in unaccounted(sheet, issues)]
     charts = judge_charts(submission.workbook, rubric, worksheets)
     issues += charts.issues + find_missing(submission, rubric, worksheets, charts)
-    return Marking(submission, worksheets, without_charges_in_doubt(issues), charts)
+    issues = without_charges_in_doubt(issues, submission)
+    return Marking(submission, worksheets, issues, charts)
 
 
 def work_out(

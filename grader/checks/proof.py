@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from statistics import median
 
 from grader.checks.findings import Issue
 from grader.checks.tolerance import misses
 from grader.checks.worksheet import Fault, Node, Worksheet
 from grader.expressions.evaluation import at
 from grader.labels.meaning import HINTED, SURE
-from grader.locate.model import Question
+from grader.locate.model import Question, Submission
 from grader.messages import Message
 
-_ABSURD, _FAR = 30.0, 0.05
+_ABSURD, _IMPLAUSIBLE, _FAR = 30.0, 4.0, 0.05
 
 
 def question_on(sheet: Worksheet, node: Node, fault: Fault) -> Question | None:
@@ -24,10 +25,21 @@ def question_on(sheet: Worksheet, node: Node, fault: Fault) -> Question | None:
         return None if is_settled else question
     if not has_cause and (strangers := sheet.part.strangers.get(node.id)):
         return Question(node.quantity, tuple(fault.entry.ranges()), strangers)
+    if not has_cause and _is_unvouched(sheet, node, fault):
+        return Question(node.quantity, tuple(fault.entry.ranges()))
     is_explained = has_cause or node.id in sheet.part.traced
     if not is_explained and node.quantity.is_result and _is_absurd(fault):
         return Question(node.quantity, tuple(fault.entry.ranges()))
     return None
+
+
+def _is_unvouched(sheet: Worksheet, node: Node, fault: Fault) -> bool:
+    """Neither a label nor the right points of its own say what it is, or a step to it is lost."""
+    if not node.quantity.is_result and not node.quantity.is_uncertainty:
+        return False
+    is_mostly_wrong = 2 * len(fault.points) > len(fault.entry.values)
+    is_lost = any(id in sheet.part.suspects for id in node.quantity.inputs)
+    return is_mostly_wrong and (fault.entry.sure < HINTED or is_lost)
 
 
 def _is_absurd(fault: Fault) -> bool:
@@ -75,9 +87,30 @@ def unaccounted(sheet: Worksheet, issues: list[Issue]) -> Iterator[Issue]:
             return
 
 
-def without_charges_in_doubt(issues: list[Issue]) -> list[Issue]:
+def implausible(sheet: Worksheet) -> Iterator[Issue]:
+    """No rig is as far from its theory as a reading in another unit, or another column, is."""
+    trend = sheet.section.keys.trend
+    if not trend or not trend.theory:
+        return
+    y, theory = sheet.nodes[trend.y], sheet.nodes[trend.theory]
+    ratios = [abs(x / (at(theory.right, point) or 1)) for point, x in enumerate(y.right)]
+    far = [ratio for ratio in ratios if ratio > _IMPLAUSIBLE or ratio < 1 / _IMPLAUSIBLE]
+    if len(far) > max(1, len(ratios) / 3):
+        fact = Message(
+            "review.implausible",
+            section=sheet.section.keys.name,
+            symbol=y.quantity.symbol,
+            times=float(f"{median(far):.2g}"),
+        )
+        yield Issue("needs-review", "warning", sheet.part.id, y.id, fact)
+
+
+def without_charges_in_doubt(issues: list[Issue], submission: Submission) -> list[Issue]:
     """While the reading of a section is in doubt, nothing in it is charged."""
     doubted = {i.section for i in issues if i.code == "needs-review" and not i.for_teacher}
+    # Without labels, a range that was taken for the wrong quantity displaces others anywhere.
+    if submission.is_poorly_labelled and any(issue.needs_review for issue in issues):
+        doubted.add("")
     return [
         unproven(issue, Message("review.not-charged"))
         if "" in doubted or issue.section in doubted

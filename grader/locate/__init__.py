@@ -4,27 +4,37 @@ import sys
 from collections.abc import Mapping
 
 from grader.graph.tracing import Graph
+from grader.labels.meaning import HINTED
 from grader.locate.abandoned import working_sheets
 from grader.locate.candidates import Candidates
 from grader.locate.doubts import doubts
-from grader.locate.effort import A_SEARCH, Effort
+from grader.locate.effort import A_SEARCH, UTMOST, Effort
 from grader.locate.evidence import Evidence
 from grader.locate.inventory import Inventory
 from grader.locate.mapping import apply_map, check_obeyed, read_map
 from grader.locate.model import Doubt, Part, Submission
+from grader.locate.other_work import count_of_following, sheets_of_other_work
 from grader.locate.parts import part_of
 from grader.locate.sections import Sharing
 from grader.locate.solutions import Solution
 from grader.messages import Message
 from grader.rubric.model import Rubric
 
+_FEW_NAMELESS = 0.25
+
 
 class Attempt:
     """A workbook read as one lab. Only the attempt that is kept is audited."""
 
     def __init__(
-        self, graph: Graph, rubric: Rubric, mapping: Mapping[str, str], limit: int
+        self,
+        graph: Graph,
+        rubric: Rubric,
+        mapping: Mapping[str, str],
+        limit: int,
+        left_out: frozenset[str] = frozenset(),
     ) -> None:
+        self._mapping = mapping
         workbook = graph.workbook
         self.workbook, self.rubric, self._effort = workbook, rubric, Effort(limit)
         mapped = read_map(rubric, workbook, mapping)
@@ -32,7 +42,7 @@ class Attempt:
         sheets, self._ignored, self._doubts = working_sheets(
             workbook, {one.area.sheet for one in mapped}, has_twins
         )
-        inventory = Inventory(graph, sheets, rubric)
+        inventory = Inventory(graph, [s for s in sheets if s.name not in left_out], rubric)
         candidates = {section.id: Candidates(inventory, section) for section in rubric.worked}
         apply_map(inventory, candidates, mapped)
         self._sharing = Sharing(candidates, Evidence(inventory), self._effort)
@@ -62,6 +72,20 @@ class Attempt:
         picks = {id: cases[0].picks.keys() for id, cases in self.found.items()}
         check_obeyed(self._mapped, self.rubric, picks)
 
+    def without_other_work(self) -> "Attempt":
+        """Anew without the sheets of another experiment, if the results need nothing of them."""
+        inventory = self._sharing.inventory
+        cases = [case for found in self.found.values() for case in found]
+        others = sheets_of_other_work(inventory, cases)
+        if not others:
+            return self
+        again = Attempt(inventory.graph, self.rubric, self._mapping, UTMOST, others)
+        again.search()
+        again.finish()
+        before, after = (count_of_following(one.solutions, others) for one in (self, again))
+        is_complete = all(solution.is_complete for solution in again.solutions)
+        return again if again.solutions and is_complete and after >= before else self
+
     @property
     def was_cut_short(self) -> bool:
         """Though the workbook looked like this lab."""
@@ -86,4 +110,10 @@ class Attempt:
         found = [*self._doubts, *doubts(self._sharing)]
         if is_cut_short:
             found.insert(0, Doubt("", "", Message("review.cut-short")))
-        return Submission(self.workbook, parts, found, self._ignored)
+        return Submission(self.workbook, parts, found, self._ignored, _is_poorly_labelled(cases))
+
+
+def _is_poorly_labelled(cases: list[Solution]) -> bool:
+    taken = (pick.candidate for case in cases for pick in case.picks.values())
+    sureness = {one.range: one.sure for one in taken if not one.range.first.is_inner}
+    return sum(sure < HINTED for sure in sureness.values()) > _FEW_NAMELESS * len(sureness)

@@ -64,3 +64,5 @@ class Submission:
     doubts: list[Doubt]
     ignored_sheets: dict[str, str]
     """Each abandoned copy, with the sheet that was marked in its place."""
+    is_poorly_labelled: bool
+    """Many of its quantities were told by their numbers and formulas alone."""

@@ -4,12 +4,13 @@ from msgspec.structs import replace
 
 from grader.graph.ranges import Range
 from grader.locate.assignment import Fit, Pick
-from grader.locate.audit import strangers, suspects, unproven
+from grader.locate.audit import strangers, unproven
 from grader.locate.conversions import versions
 from grader.locate.dimensions import without_slips
 from grader.locate.entries import Entry, make_entry, middle, single
 from grader.locate.model import Part
 from grader.locate.solutions import Solution
+from grader.locate.suspects import suspects
 from grader.locate.uncertainties import UncertaintyOptions
 from grader.rubric.model import Section
 

@@ -10,7 +10,7 @@ from itertools import combinations
 from grader.expressions.evaluation import NAN, Vector, aggregates, evaluate
 from grader.graph.nodes import Node
 from grader.graph.ranges import Range
-from grader.labels.meaning import PLAIN, SURE
+from grader.labels.meaning import HINTED, PLAIN, SURE
 from grader.locate.agreement import (
     is_unit_factor,
     ratio_of,
@@ -130,7 +130,7 @@ class ResultOptions(Matching):
         return nlargest(_MOST_OPTIONS, varied, key=lambda one: one.score)
 
     def _is_plain(self, option: Assignment, start: Assignment) -> bool:
-        """Whether it follows with no need of a convention, or of a cell that it does not take."""
+        """Whether it follows with no need of a convention, or of a cell that may fit by chance."""
         one = self._range_of(option)
         inputs = (option.picks[id].candidate for id in option.picks.keys() - start.picks.keys())
         return option.score > start.score and not any(
@@ -138,6 +138,7 @@ class ResultOptions(Matching):
             or self.candidates.deviates(new)
             or (new.evidence < 0 and new.sure >= SURE)
             or (self.size == 1 and one.has_formulas and self.evidence.is_unread(new.range, one))
+            or (self.size == 1 and not one.has_formulas and new.sure < HINTED)
             for new in inputs
             if new.quantity is not self.quantity and not new.quantity.keys.tabulated
         )

@@ -264,7 +264,11 @@ class UncertaintyOptions:
 
     @cached_property
     def _predicted(self) -> Vector:
-        return self.chain.step(self.quantity)
+        """An uncertainty that is worked out as a share of a wrong value is as far out."""
+        spread, own = self.chain.step(self.quantity), self.start.picks.get(self.base.id)
+        if not own or own.fit != Fit.PROPORTIONAL or not own.expected:
+            return spread
+        return [x * ratio_of(own.candidate.values, own.expected) for x in spread]
 
     def _absolute(self, candidate: Candidate, base: Vector) -> Vector:
         if not candidate.is_relative or len(base) not in (1, len(candidate.values)):

@@ -38,11 +38,22 @@ SEEDS = int(os.environ.get("LABGRADE_TRUST_SEEDS") or 0)
 SAMPLE = CASES if SEEDS else CASES[::16]
 """The cases on which the transformations themselves are tested."""
 KNOWN_MISSES = {
-    "minor-losses/w05.csv-erase_labels-0": "a nameless pasted section is called missing",
     "pendulum/zp3.xlsx-erase_labels-0": "nameless pasted single values are mistaken",
     "pendulum/zp4.xlsx-erase_labels-0": "a nameless wrong uncertainty passes",
 }
-ONCE_FAILED = {"n07.csv": ["add_unrelated_sheet"]}
+ONCE_FAILED = {
+    "n07.csv": ["add_unrelated_sheet"],
+    "ma12.xlsx": ["add_unrelated_sheet"],  # a wire's diameter was the pipeline's
+    "mf13.ods": ["add_unrelated_sheet"],  # a room's temperature was the water's
+    "tp4.xlsx": ["add_unrelated_sheet"],  # a logger's clock was the timings
+    "n13.xlsx": ["split_formulas"],  # a formula referred to a sheet that was left out
+    "ma09.xlsx": ["type_constants"],  # the oil's bare temperature was the water's
+    "d14.xlsx": ["type_constants"],  # a nameless diameter was a radius
+    "c13.xlsx": ["erase_labels"],  # one level was the difference
+    "q10.xlsx": ["erase_labels"],  # a nameless column was charged without a cause
+    "md10.csv": ["erase_labels"],  # a column without a header was called missing
+    "p08.xlsx": ["erase_labels"],  # one misplaced column displaced others
+}
 
 
 def trials():
