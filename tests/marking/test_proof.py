@@ -128,3 +128,13 @@ def test_a_unit_after_a_label_is_no_symbol():
     words = vocabulary(load_rubric("pipe-friction"))
     assert words.meaning("l", "u(V)").score("L") < HINTED
     assert words.meaning("l", "długość").score("L") >= PLAIN
+
+
+@pytest.mark.parametrize(("slower", "status"), [(2, "graded"), (5, "needs-review")])
+def test_a_series_that_is_many_times_its_theory_is_asked_about(mark, slower, status):
+    # In laminar flow λ goes with t² and 64/Re with t, so their ratio grows with t.
+    tables = team()
+    tables["laminar"]["V"].content = [1e-4] * 7
+    tables["laminar"]["t"].content = [slower * t / 2 for t in tables["laminar"]["t"].content]
+    result = mark(tables)
+    assert (result.status, errors(result)) == (status, [])
