@@ -25,7 +25,6 @@ from grader.sheets.formulas import with_names_replaced
 from grader.sheets.model import Area, Cell, Sheet, Workbook
 from tests.keys import CASES, false_charges, load_key, marks_of, misread, missing, options_of
 from tests.marking.transformations import (
-    FAR,
     TRANSFORMATIONS,
     add_rounded_copy,
     erase_labels,
@@ -33,6 +32,7 @@ from tests.marking.transformations import (
     transpose,
     type_constants,
 )
+from tests.marking.transformations.cells import FAR
 
 SEEDS = int(os.environ.get("LABGRADE_TRUST_SEEDS") or 0)
 SAMPLE = CASES if SEEDS else CASES[::16]
