@@ -16,6 +16,8 @@ _FINAL = re.compile(r"final|ostatecz|popraw|nowe|nowy|\bnew|dobr[ey]|gotowe|corr
 _OWN_SUMMARY = "labgrade_summary"
 """The defined name that marks the sheet which we add to a marked-up workbook."""
 _FEWEST_SHARED_NUMBERS = 14
+_SHARED_TEXTS, _SHARED_NUMBERS = 0.75, 0.15
+"""The shares of the smaller sheet that a copy has in common with it."""
 
 
 def working_sheets(
@@ -80,8 +82,8 @@ def _are_copies(first: tuple[set[str], set[float]], second: tuple[set[str], set[
     fewer = min(len(first[0]), len(second[0]))
     fewer_numbers = min(len(first[1]), len(second[1]))
     return (
-        len(texts) >= max(8, 0.75 * fewer)
-        and len(numbers) >= max(_FEWEST_SHARED_NUMBERS, 0.15 * fewer_numbers)
+        len(texts) >= max(8, _SHARED_TEXTS * fewer)
+        and len(numbers) >= max(_FEWEST_SHARED_NUMBERS, _SHARED_NUMBERS * fewer_numbers)
         and fewer_numbers >= 35
     )
 

@@ -11,6 +11,7 @@ from grader.locate.solutions import Solution
 _SAME_EXPONENT, _FEW_PER_CENT = 1e-3, 0.3
 _MOST_POINTS = 0.8
 _COARSEST = 0.02
+_NEARLY_AS_SURE = 0.1
 _NEAREST_IN_A_LIST = 3
 
 
@@ -69,7 +70,7 @@ def _is_related(solution: Solution, chosen: Candidate, one: Range) -> bool:
     if own.is_even and not one.is_even:
         return False  # scattered cells that agree only in part are no earlier copy
     meaning = inventory.headings[one].best_for(id)
-    if meaning.score(id) < max(SURE, meaning.best - 0.1):
+    if meaning.score(id) < max(SURE, meaning.best - _NEARLY_AS_SURE):
         return False
     if len(own.nodes) > 1 and _are_interleaved(one, own):
         return False

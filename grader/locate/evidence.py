@@ -15,6 +15,8 @@ from grader.locate.weights import FORMULA, LAYOUT
 _FARTHEST_IN_A_LIST = 20
 _FARTHEST_TABLE = 60
 _SAME_EXPONENT = 1e-4
+_WORKED_AGAIN = 0.5
+"""What a step counts for when a formula works it out again."""
 
 
 class Evidence:
@@ -86,7 +88,9 @@ class Evidence:
         roots = [r for r in self.inputs_of(other) if r.is_typed and not r.first.is_inner]
         roots = [root for root in roots if root.varies] or roots
         retyped = [other.numbers for other in own if other.is_typed and other.varies]
-        return 0.5 * (bool(roots) and all(r in own or r.numbers in retyped for r in roots))
+        return _WORKED_AGAIN * (
+            bool(roots) and all(r in own or r.numbers in retyped for r in roots)
+        )
 
     def has_stranger(self, one: Range, assignment: Assignment, upstream: frozenset[str]) -> bool:
         """Whether it is computed from a quantity that this one has nothing to do with."""

@@ -6,6 +6,7 @@ from grader.graph.nodes import Node
 from grader.graph.ranges import Range
 from grader.locate.candidates import Candidates
 from grader.locate.frames import LONG_TABLE
+from grader.locate.solutions import WEIGHT_OF_POINTS
 
 _USUAL_POINTS = 20
 _UNEVEN, _TOO_FEW, _NAMED = 0.2, 0.25, 3.0
@@ -41,7 +42,7 @@ def likely_sizes(own: Candidates, spent: set[Node], twins: set[int]) -> list[int
             n not in twins,
             n != first,
             n < 3,
-            -counts[n] * min(n, _USUAL_POINTS) ** 0.5,
+            -counts[n] * min(n, _USUAL_POINTS) ** WEIGHT_OF_POINTS,
             -n,
         ),
     )

@@ -17,7 +17,8 @@ from grader.locate.supply import Supply
 from grader.locate.weights import SECTION, SIZE
 from grader.rubric.chain import Chain
 
-_WEIGHT_OF_POINTS = 0.5
+WEIGHT_OF_POINTS = 0.5
+_WEIGHT_OF_GAPS = 1.5
 _LIKE_ENOUGH, _MOSTLY = 0.3, 0.75
 
 
@@ -124,7 +125,7 @@ class Appraisal:
         is_flawless = points == self.scope.size and soundness == likeness == 1
         is_flawless &= all(pick.fit != Fit.PROPORTIONAL for pick in self._lines(assignment))
         if self.section.is_series:
-            worth *= points**_WEIGHT_OF_POINTS * soundness
+            worth *= points**WEIGHT_OF_POINTS * soundness
             worth *= _share_left(likeness)
             worth *= 1.0 if is_complete else SECTION["incomplete"]
         return Solution(
@@ -204,7 +205,9 @@ class Appraisal:
         lines = self._lines(assignment)
         filled = [len(pick.candidate.range.filled) / self.scope.size for pick in lines] or [0.0]
         return (
-            math.pow(fmean(filled), 1.5) * self._agreement(assignment) * self._own_share(assignment)
+            math.pow(fmean(filled), _WEIGHT_OF_GAPS)
+            * self._agreement(assignment)
+            * self._own_share(assignment)
         )
 
     def _merit(self, solution: Solution) -> float:

@@ -19,7 +19,8 @@ _TELLING_DIGITS = 3.2
 _NO_AGREEMENT = Agreement(Fit.NONE)
 _FEWEST_DIGITS = 1.3
 _FULL_DIGITS = 2.3
-_MOST = 0.55
+_MOST, _TRACED = 0.55, 0.5
+_LEAST_AGREEING = 0.5
 _OTHER_LABEL = 0.15
 
 
@@ -84,9 +85,9 @@ class Weighing:
             gain += self._doubtful_gain(assignment, candidate, fit, value, share)
             if nearness is None and share is None and fit == Fit.NONE:
                 gain += LAYOUT["other_table"]
-        is_traced = bool(share and share > 0.5)
+        is_traced = bool(share and share > _TRACED)
         is_telling = self._is_telling(candidate, fit, value, share, digits)
-        agreeing = 1.0 if fit == Fit.PROPORTIONAL else max(agreed.share, 0.5)
+        agreeing = 1.0 if fit == Fit.PROPORTIONAL else max(agreed.share, _LEAST_AGREEING)
         pick = Pick(candidate, fit, value.vector, is_traced, is_telling, agreeing)
         own = Value(candidate.values, self.candidates.slack(candidate), (one,), is_sound)
         bypassed = [
@@ -124,7 +125,7 @@ class Weighing:
         if is_another:
             return False
         is_likely = self.size > 1 or (fit == Fit.EXACT and self.quantity.id in self._required)
-        is_traced = bool(share and share > 0.5) and is_likely
+        is_traced = bool(share and share > _TRACED) and is_likely
         is_a_known_slip = fit == Fit.KNOWN_SLIP and bool(share) and digits > _FULL_DIGITS
         return is_traced or is_a_known_slip or candidate.sure >= HINTED
 
